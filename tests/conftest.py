@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
+import hydroassess.guides.load
 import hydroassess.registry
 from hydroassess_app.cli import run
 from samples import PLANT
@@ -22,9 +23,9 @@ settings.load_profile("seeded")
 def guides_read_once():
     """Guides never change, and parsing all of them for every command would be most of the suite's time."""
     with pytest.MonkeyPatch.context() as patch:
-        load = hydroassess.registry.load_guide
+        load = hydroassess.guides.load.load_guide
         cached = functools.cache(lambda path, content: load(path))
-        patch.setattr(hydroassess.registry, "load_guide", lambda p: cached(p, p.is_file() and p.read_bytes()))
+        patch.setattr(hydroassess.guides.load, "load_guide", lambda p: cached(p, p.is_file() and p.read_bytes()))
         yield
 
 

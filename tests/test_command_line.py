@@ -1,5 +1,6 @@
 """The program as a whole: in a process of its own, and from Python."""
 
+import ast
 import json
 import os
 import re
@@ -12,6 +13,7 @@ import pytest
 
 import hydroassess
 import hydroassess_app
+import hydroassess_hydrology
 from samples import PLANT, ROOT
 
 
@@ -20,7 +22,7 @@ def program(*arguments, **environment):
     return subprocess.run(command, capture_output=True, encoding="utf-8", env=os.environ | environment, check=False)
 
 
-@pytest.mark.parametrize("command", ["--help", "visit import --help"])
+@pytest.mark.parametrize("command", ["--help", "visit import --help", "hydrology --help"])
 def test_help_imports_nothing_heavy(command):
     ran = program("-X", "importtime", "-m", "hydroassess_app", *command.split())
     imported = set(re.findall(r"\| +(\w+)", ran.stderr))
@@ -65,8 +67,21 @@ def test_the_demo_stays_out_of_a_real_store(cedar):
 
 
 def test_the_public_names():
-    assert hydroassess.__all__ == ["InputError", "OperationError", "Result", "hookimpl"]
-    assert all(getattr(hydroassess_app, name).__doc__ for name in hydroassess_app.__all__)
+    assert " ".join(hydroassess.__all__) == (
+        "Chart Column Command File InputError Line OperationError Option RawTable Reader Result Role SourceFile Table "
+        "TimeSeries convert hookimpl method turbine_efficiency"
+    )
+    for package in (hydroassess, hydroassess_app, hydroassess_hydrology):
+        assert all(getattr(package, name).__doc__ for name in package.__all__)
+
+
+def test_the_built_in_plugins_use_only_what_is_public():
+    for path in (ROOT / "plugins").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "hydroassess":
+                assert node.module == "hydroassess" and {one.name for one in node.names} <= {*hydroassess.__all__}, path
+            if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
+                assert node.attr.startswith("__"), (path, node.attr)
 
 
 def test_the_manuals_script_runs(cli):

@@ -47,7 +47,7 @@ def test_the_column_settles_a_doubtful_number(column, expected):
 
 
 @given(numberish)
-@pytest.mark.parametrize("parse", [parse_number, lambda text: parse_quantity(text, "power")])
+@pytest.mark.parametrize("parse", [parse_number, lambda text: parse_quantity(text, "W")])
 def test_any_text_is_a_finite_number_or_refused(parse, text):
     with suppress(ValueError):
         assert math.isfinite(parse(text))
@@ -55,11 +55,16 @@ def test_any_text_is_a_finite_number_or_refused(parse, text):
 
 @given(st.floats(0.001, 1e6), st.sampled_from(["", " "]))
 @pytest.mark.parametrize(
-    ("unit", "dimension", "size"),
-    [("ft", "length", 0.3048), ("in", "length", 0.0254), ("kW", "power", 1e3), ("mw", "power", 1e6)],
+    ("unit", "wanted", "size"),
+    [  # NIST Special Publication 811, appendix B
+        *[("ft", "m", 0.3048), ("in", "m", 0.0254), ("kW", "W", 1e3), ("mw", "kW", 1e3), ("GWh", "MWh", 1e3)],
+        *[("cfs", "m3/s", 0.02831685), ("ft³/s", "m3/s", 0.02831685), ("m^3/s", "l/s", 1e3), ("mi2", "km2", 2.589988)],
+        *[("taf", "Mm3", 1.233482), ("af/d", "cfs", 43560 / 86400), ("gpm", "m3/s", 6.309020e-5), ("%", "share", 0.01)],
+        *[("kW/cfs", "kW/(m3/s)", 35.31467), ("hp", "W", 745.6999), ("$/kWh", "USD/MWh", 1e3), ("d", "h", 24)],
+    ],
 )
-def test_quantities(unit, dimension, size, number, space):
-    assert parse_quantity(f"{number!r}{space}{unit}", dimension) == approx(number * size)
+def test_quantities(unit, wanted, size, number, space):
+    assert parse_quantity(f"{number!r}{space}{unit}", wanted) == approx(number * size)
 
 
 @given(st.dates(date(1930, 1, 1), date(2099, 1, 1)))

@@ -83,7 +83,7 @@ def test_weight_overrides(cli):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (PLANT.replace('"32 MW"', "32"), 'line 11, units #1 capacity: "32" has no unit. Write it as in "32 MW"'),
+        (PLANT.replace('"32 MW"', "32"), 'line 11, units #1 capacity: "32" has no unit. Write it as in "32MW"'),
         (PLANT.replace('"32 MW"', '"32 MVA"'), "not a unit of power"),
         (PLANT.replace('"32 MW"', '"-1 MW"'), "not between 0"),
         (PLANT.replace('"32 MW"', "32 MW"), "not valid TOML"),

@@ -72,21 +72,21 @@ def test_the_migrations_build_the_schema_of_the_tables(cedar):
 @pytest.mark.parametrize("fails", [False, True])
 def test_an_older_store_is_backed_up_then_migrated_whole_or_not_at_all(visited, tmp_path, monkeypatch, fails):
     folder = shutil.copytree(connection.MIGRATIONS, tmp_path / "migrations")
-    (folder / "versions/0002_next.py").write_text(
-        "import sqlalchemy as sa\nfrom alembic import op\nrevision, down_revision = '0002', '0001'\ndef upgrade():\n"
+    (folder / "versions/next.py").write_text(
+        "import sqlalchemy as sa\nfrom alembic import op\nrevision, down_revision = 'next', '0002'\ndef upgrade():\n"
         "    with op.batch_alter_table('change', recreate='always') as table:\n"
         "        table.add_column(sa.Column('extra', sa.String()))\n" + "    op.execute('DELETE FROM change')\n" * fails
     )
     before, content = visited.json("score cedar"), (visited.folder / "hydroassess.db").read_bytes()
     with monkeypatch.context() as patch:
         patch.setattr(connection, "MIGRATIONS", folder)
-        patch.setattr(connection, "SCHEMAS", ("0001", "0002"))
+        patch.setattr(connection, "SCHEMAS", (*connection.SCHEMAS, "next"))
         if fails:
             assert "left as it is" in visited("score cedar", code=1).err
             assert (visited.folder / "hydroassess.db").read_bytes() == content
         else:
             assert visited.json("score cedar") == before
-    assert visited.json("score cedar --db hydroassess.db.schema-0001.bak") == before
+    assert visited.json("score cedar --db hydroassess.db.schema-0002.bak") == before
 
 
 @pytest.mark.parametrize("statement", ["UPDATE revision SET value = '9'", "DELETE FROM revision", "DELETE FROM change"])

@@ -6,27 +6,40 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from hydroassess.errors import InputError
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
     """The content of a file, refused unread if it is over the limit."""
+    with reading(path, limit_mb) as file:
+        data = file.read(limit_mb * 2**20 + 1)
+    if len(data) > limit_mb * 2**20:  # a pipe has no size
+        raise _too_large(path, limit_mb)
+    return data
+
+
+@contextmanager
+def reading(path: Path, limit_mb: int) -> Iterator[BinaryIO]:
+    """A file, opened unless its size is over the limit."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the path of a file.")
-        if path.stat().st_size <= limit_mb * 2**20:
-            with path.open("rb") as file:
-                data = file.read(limit_mb * 2**20 + 1)
-            if len(data) <= limit_mb * 2**20:
-                return data
+        if path.stat().st_size > limit_mb * 2**20:
+            raise _too_large(path, limit_mb)
+        with path.open("rb") as file:
+            yield file
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the path.") from None
     except OSError as error:
         raise InputError(
             f"{path} cannot be read ({error.strerror}). Check the path, and close the file in other programs."
         ) from None
-    raise InputError(f"{path} is over the limit of {limit_mb} MB. Check that it is the right file.")
+
+
+def _too_large(path: Path, limit_mb: int) -> InputError:
+    return InputError(f"{path} is over the limit of {limit_mb:,} MB. Check that it is the right file.")
 
 
 @contextmanager

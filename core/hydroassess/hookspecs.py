@@ -1,8 +1,9 @@
-"""The hooks that a plugin may implement. Their docstrings are the contract."""
+"""The hooks that a plugin may implement, and what they return. Their docstrings are the contract."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import pluggy
@@ -11,10 +12,52 @@ hookspec = pluggy.HookspecMarker("hydroassess")
 hookimpl = pluggy.HookimplMarker("hydroassess")
 
 
+@dataclass(frozen=True)
+class Command:
+    """Where a method is found. `path` is one or two words, such as "hydrology duration".
+
+    `target` is the method, as "module:attribute". Without one, this only gives a group of commands its summary.
+    """
+
+    path: str
+    summary: str
+    target: str = ""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """A file format. `target`, as "module:attribute", is a function from a `SourceFile` to a list of `RawTable`.
+
+    It is offered every file. It returns an empty list for one of another format, and raises `InputError` for one of
+    its own that is faulty.
+    """
+
+    name: str
+    target: str
+
+
 @hookspec
 def register_guides() -> Iterable[Path]:
     """Return the paths of this plugin's guide files, one TOML file for each component.
 
     Each file is checked on its own. One that is faulty, or whose key is taken, is named and skipped.
+    """
+    raise NotImplementedError
+
+
+@hookspec
+def register_methods() -> Iterable[Command]:
+    """Return this plugin's commands. Help lists them, and only the one that is chosen has its module imported.
+
+    So import nothing heavy beside this hook. A command whose path is taken is named and skipped.
+    """
+    raise NotImplementedError
+
+
+@hookspec
+def register_readers() -> Iterable[Reader]:
+    """Return this plugin's file formats. The first to know a file reads it, and a third party's go before the built-in.
+
+    A file that none knows is read as a plain table.
     """
     raise NotImplementedError

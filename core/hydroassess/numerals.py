@@ -9,8 +9,11 @@ from collections.abc import Iterable
 
 from hydroassess.errors import quoted
 
-_MISSING = {"na", "n/a", "nan", "#n/a", "-", "--", "---", "–", "—", "m", "empty", "ice", "eqp", "ssn", "dis"}
-_MISSING_NUMBERS = (-999, -9999, -999999)
+_MISSING = {
+    *("na", "n/a", "n.a.", "nan", "#n/a", "<na>", "null", "none", "missing", "m", "empty", "-", "--", "---", "–", "—"),
+    *("ice", "eqp", "ssn", "dis", "bkw", "rat", "mnt", "fld", "***"),  # USGS's reasons
+}
+MISSING_NUMBERS = (-999, -9999, -99999, -999999)
 
 
 def _written_with(mark: str, separator: str) -> re.Pattern[str]:
@@ -21,7 +24,7 @@ def _written_with(mark: str, separator: str) -> re.Pattern[str]:
 _FORMS = {".": _written_with(".", ","), ",": _written_with(",", ".")}
 
 
-def _meanings(text: str) -> dict[str, float]:
+def meanings(text: str) -> dict[str, float]:
     """What `text` means with each decimal mark under which it is a number."""
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
     values = {
@@ -35,7 +38,7 @@ def _meanings(text: str) -> dict[str, float]:
 def decimal_mark(cells: Iterable[object]) -> str | None:
     """The decimal mark that these cells use, or None if nothing in them settles it."""
     texts = {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}
-    marks = {next(iter(values)) for text in texts if len(values := _meanings(text)) == 1}
+    marks = {next(iter(values)) for text in texts if len(values := meanings(text)) == 1}
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -43,7 +46,7 @@ def parse_number(cell: object, mark: str | None = None) -> float:
     """The number in a cell. `mark` settles 1,234 and 1.234. Raises ValueError with the cause."""
     if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
         return float(cell)
-    values = _meanings(cell) if isinstance(cell, str) else {}
+    values = meanings(cell) if isinstance(cell, str) else {}
     if not values:
         raise ValueError(f"{quoted(cell)} is not a number.")
     if mark in values:
@@ -56,5 +59,5 @@ def parse_number(cell: object, mark: str | None = None) -> float:
 def is_missing(cell: object) -> bool:
     """Whether a cell holds one of the usual marks for a value that nobody has."""
     if isinstance(cell, str):
-        return cell.casefold() in _MISSING or any(v in _MISSING_NUMBERS for v in _meanings(cell).values())
-    return cell in _MISSING_NUMBERS
+        return cell.casefold() in _MISSING or any(v in MISSING_NUMBERS for v in meanings(cell).values())
+    return cell in MISSING_NUMBERS

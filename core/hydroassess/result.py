@@ -1,18 +1,57 @@
-"""What a piece of work gives back, in the shape that `--json` prints."""
+"""What a piece of work gives back."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Line:
+    """One series of a chart, as lists or arrays. `x` may be times, and a missing `y` breaks the line.
+
+    An `area` is shaded from `base` to `y`.
+    """
+
+    label: str
+    x: Any
+    y: Any
+    style: Literal["line", "dashed", "points", "bars", "area"] = "line"
+    base: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart:
+    """What to draw. `x` and `y` are names as figures have them, such as `flow_m3s`, which gives the axes their units.
+
+    A `log` chart can still show zero and negative values. `y_range` cuts the chart off.
+    """
+
+    title: str
+    x: str
+    y: str
+    lines: Sequence[Line]
+    log: bool = False
+    y_range: Sequence[float] | None = None
+    caption: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Named figures, tables of rows, and warnings.
+    """Named figures, tables of rows, and warnings, which are what `--json` prints; and how to present them.
 
     Numbers are unrounded and in SI, a name ends in its unit, shares are fractions, and unknown is None.
+    A method's first figures head its page, and its first table is its main one.
+
+    `notes` say how the figures were found. `labels` give names their wording, and one that ends in "(%)" shows a share
+    as a percentage. `details` names the tables that are too long for a screen or a page, and go only to files.
     """
 
     figures: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    charts: Sequence[Chart] = field(default=(), repr=False)
+    notes: Sequence[str] = field(default=(), repr=False)
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False)
+    details: Sequence[str] = field(default=(), repr=False)

@@ -18,16 +18,20 @@ _MARKS = (
 )
 
 
+def encodings_of(head: bytes) -> list[str]:
+    """The encodings to try, in order, for a file that starts so."""
+    encodings = [encoding for mark, encoding in _MARKS if head.startswith(mark)][:1]
+    if not encodings and head.count(0) > len(head) // 4:
+        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    return encodings or ["utf-8", "windows-1252"]
+
+
 def decode(data: bytes) -> tuple[str, str]:
     """The text of a file, with LF line ends, and the encoding that it was read in.
 
     Raises ValueError if the bytes are not text in UTF-8, UTF-16 or Windows-1252.
     """
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    head = data[:4096]
-    if not encodings and head.count(0) > len(head) // 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "windows-1252"]:
+    for encoding in encodings_of(data[:4096]):
         try:
             text = data.decode(encoding).rstrip("\x00\x1a")
         except UnicodeDecodeError:

@@ -11,18 +11,19 @@ from dataclasses import asdict, fields
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, func, select
 from sqlalchemy.dialects.sqlite import insert
 
 from hydroassess.documents import D, Document
 from hydroassess.plants.equipment import Item
+from hydroassess.runs import Run
 from hydroassess.text import fold_name
 from hydroassess.visits.log import Cell, Change, Conflict, Log, Revision
 from hydroassess.visits.model import Visit
 from hydroassess_db.connection import damaged, transaction
-from hydroassess_db.tables import changes, documents, metadata, parents, plants, revisions, visits
+from hydroassess_db.tables import changes, documents, metadata, parents, plants, revisions, runs, visits
 
 
 @contextmanager
@@ -30,6 +31,15 @@ def open_store(path: Path, write: bool = False, create: bool = False) -> Iterato
     """The store, for one transaction: what the block adds is stored whole or not at all."""
     with transaction(path, write or create, create) as connection:
         yield Store(path, connection)
+
+
+class RunEntry(NamedTuple):
+    id: str
+    plant_key: str
+    method: str
+    author: str
+    time: str
+    document_hash: str
 
 
 class Store:
@@ -40,19 +50,32 @@ class Store:
 
     def put_document(self, document: Document) -> str:
         """Keep a plant description or a guide, and return the hash that it is kept under."""
-        body = json.dumps(document.model_dump(mode="json"), sort_keys=True, ensure_ascii=False, separators=(",", ":"))
-        row = {"hash": _hash(body), "kind": type(document).__name__.lower(), "body": body}
-        self._connection.execute(insert(documents).on_conflict_do_nothing(), row)
-        return row["hash"]
+        return self._put(type(document).__name__.lower(), _json(document.model_dump(mode="json"), sort_keys=True))
 
     def document(self, digest: str, model: type[D]) -> D:
         if digest not in self._documents:
-            body = self._connection.scalar(select(documents.c.body).where(documents.c.hash == digest))
-            if not isinstance(body, str) or _hash(body) != digest:
-                raise damaged(self.path, f"a {model.__name__.lower()} that it needs is missing or altered")
-            self._documents[digest] = model.model_validate_json(body)
+            self._documents[digest] = model.model_validate_json(self._body(digest, model.__name__.lower()))
         document: D = self._documents[digest]
         return document
+
+    def add_run(self, run: Run) -> None:
+        """A run's names keep their order, which is that of its page."""
+        digest = self._put("run", _json(run.content(), sort_keys=False))
+        row = {"id": run.id, "method": run.method, "author": run.author, "time": run.time, "document_hash": digest}
+        self._connection.execute(insert(runs), {**row, "plant_key": fold_name(run.plant)})
+
+    def run_entries(self, plant: str | None = None) -> list[RunEntry]:
+        """Oldest first."""
+        query = select(*(runs.c[name] for name in RunEntry._fields)).order_by(runs.c.time, runs.c.arrival)
+        query = query if plant is None else query.where(runs.c.plant_key == fold_name(plant))
+        return [RunEntry(*row) for row in self._connection.execute(query)]
+
+    def run(self, entry: RunEntry, plant: str) -> Run:
+        """`plant` is the id of its plant, as that is spelt."""
+        content = json.loads(self._body(entry.document_hash, "run"))
+        return Run.from_content(
+            content, method=entry.method, id=entry.id, plant=plant, author=entry.author, time=entry.time
+        )
 
     def plant_keys(self) -> list[str]:
         return list(self._connection.scalars(select(plants.c.key).order_by(plants.c.key)))
@@ -138,6 +161,17 @@ class Store:
             *(f"the {row.kind} {row.hash[:12]} has been altered" for row in kept if _hash(row.body) != row.hash),
         ]
 
+    def _put(self, kind: str, body: str) -> str:
+        row = {"hash": _hash(body), "kind": kind, "body": body}
+        self._connection.execute(insert(documents).on_conflict_do_nothing(), row)
+        return row["hash"]
+
+    def _body(self, digest: str, kind: str) -> str:
+        body = self._connection.scalar(select(documents.c.body).where(documents.c.hash == digest))
+        if not isinstance(body, str) or _hash(body) != digest:
+            raise damaged(self.path, f"a {kind} that it needs is missing or altered")
+        return body
+
     def _log(self, belongs: ColumnElement[bool], entries: bool) -> Log:
         execute = self._connection.execute
         columns = (changes.c[field.name] for field in fields(Change))
@@ -169,6 +203,10 @@ class Store:
 
 def _item(units: str, component: str, part: str, label: str) -> Item:
     return Item(tuple(units.split("+")) if units else (), component, part, label)
+
+
+def _json(content: object, sort_keys: bool) -> str:
+    return json.dumps(content, sort_keys=sort_keys, ensure_ascii=False, separators=(",", ":"))
 
 
 def _hash(body: str) -> str:

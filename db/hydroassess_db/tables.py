@@ -23,7 +23,7 @@ class Row(SQLModel):
 
 
 class DocumentRow(Row, table=True):
-    """A plant description or a guide, as canonical JSON under its SHA-256."""
+    """A plant description, a guide or a run, as canonical JSON under its SHA-256."""
 
     __tablename__ = "document"
 
@@ -92,9 +92,24 @@ class ParentRow(Row, table=True):
     parent_id: str = Field(foreign_key="revision.id", primary_key=True)
 
 
+class RunRow(Row, table=True):
+    """A run of a method for a plant. Its inputs, file hashes and result are a document. `arrival` alone is local."""
+
+    __tablename__ = "run"
+
+    arrival: int | None = Field(default=None, primary_key=True)
+    id: str = Field(unique=True)
+    plant_key: str = Field(foreign_key="plant.key", index=True)
+    method: str
+    author: str
+    time: str
+    document_hash: str = Field(foreign_key="document.hash")
+
+
 documents: Table = metadata.tables["document"]
 plants: Table = metadata.tables["plant"]
 visits: Table = metadata.tables["visit"]
 changes: Table = metadata.tables["change"]
 revisions: Table = metadata.tables["revision"]
 parents: Table = metadata.tables["parent"]
+runs: Table = metadata.tables["run"]

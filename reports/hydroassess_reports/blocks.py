@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
+from hydroassess.result import Chart
 from hydroassess.scoring.bands import Band, band, shown
+from hydroassess_reports.display import Display
 
 PROVISIONAL = "* Provisional: less than 80% of the weight was scored."
 INVENTED = "This plant and its scores are invented, as an example."
@@ -23,7 +25,7 @@ class Entry(NamedTuple):
 
 class Column(NamedTuple):
     title: str
-    align: Literal["left", "centre"] = "left"
+    align: Literal["left", "centre", "right"] = "left"
     share: int = 0  # of the table's width, in percent; 0 to share what is left
 
 
@@ -55,6 +57,7 @@ class Table:
     """A row of one text, in a wider table, is a note on the row above it.
 
     With `total`, the last row sums up the rest. Such a table is kept on one page, as a `whole` one is.
+    A `compact` one is only as wide as its columns need.
     """
 
     kind: ClassVar[str] = "table"
@@ -62,6 +65,7 @@ class Table:
     rows: Sequence[Sequence[str | Entry]]
     total: bool = False
     whole: bool = False
+    compact: bool = False
 
 
 class Mark(NamedTuple):
@@ -72,7 +76,7 @@ class Mark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Chart:
+class Scale:
     """Indicators on the 0 to 10 scale, each with the range that it could take."""
 
     kind: ClassVar[str] = "chart"
@@ -80,7 +84,16 @@ class Chart:
     marks: Sequence[Mark]
 
 
-Block = Heading | Text | Figures | Table | Chart
+@dataclass(frozen=True)
+class Plot:
+    """A method's chart, in the reader's units."""
+
+    kind: ClassVar[str] = "plot"
+    chart: Chart
+    display: Display
+
+
+Block = Heading | Text | Figures | Table | Scale | Plot
 
 
 @dataclass(frozen=True)

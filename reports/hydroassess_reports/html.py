@@ -8,7 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from hydroassess_reports import palette
-from hydroassess_reports.blocks import Chart, Report
+from hydroassess_reports.blocks import Plot, Report, Scale
 from hydroassess_reports.charts import chart_svg
 
 # Inside the package once it is built; beside it in a checkout.
@@ -27,5 +27,5 @@ def render_html(report: Report) -> str:
     return environment.get_template("report.html.j2").render(report=report, palette=palette)
 
 
-def _chart_uri(chart: Chart) -> str:
+def _chart_uri(chart: Scale | Plot) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(chart_svg(chart)).decode("ascii")

@@ -17,13 +17,13 @@ from hydroassess_reports.blocks import (
     INVENTED,
     PROVISIONAL,
     Block,
-    Chart,
     Column,
     Entry,
     Figures,
     Heading,
     Mark,
     Report,
+    Scale,
     Table,
     Text,
     banded,
@@ -117,7 +117,7 @@ def public_report(facts: PublicFacts) -> Report:
         ]
         blocks += [
             Heading("Condition by component"),
-            Chart(
+            Scale(
                 "Each component's condition indicator, as an average for the plant.",
                 [Mark(name, c.ci or 0) for name, c in ranked],
             ),

@@ -11,10 +11,12 @@ from typing import Annotated
 import typer
 
 from hydroassess.errors import InputError, OperationError
-from hydroassess_app.cli import assess, guides, plant, store, visit
+from hydroassess_app.cli import assess, guides, plant, runs, store, visit
+from hydroassess_app.cli.plugged import PluggedGroup
 
 app = typer.Typer(
-    help="Assess the condition of hydropower plants. New here? Run `hydroassess demo`.",
+    cls=PluggedGroup,
+    help="Assess hydropower plants. New here? Run `hydroassess demo`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,  # they would print plant data
@@ -29,6 +31,7 @@ for name, group in (
     ("visit", visit.app),
     ("guides", guides.app),
     ("plugins", guides.plugins),
+    ("runs", runs.app),
     ("db", store.app),
 ):
     app.add_typer(group, name=name, no_args_is_help=True)
@@ -77,7 +80,7 @@ def run(arguments: list[str]) -> int:
         if os.environ.get("HYDROASSESS_DEBUG"):
             raise
         advice = (
-            "Run `hydroassess db check`. If the store is sound, this is a fault in hydroassess: "
+            "If this used a store, run `hydroassess db check`. Otherwise it is a fault in hydroassess or a plugin: "
             "set HYDROASSESS_DEBUG=1 for details, and report it."
         )
         print(f"Error: {type(error).__name__}: {error}. {advice}", file=sys.stderr)

@@ -49,11 +49,15 @@ def report(
     out: Annotated[Path, Option("--out", metavar="FILE", help="The .html file to write.")],
     date: Date = None,
     team: Team = None,
+    runs: Annotated[
+        list[str] | None, Option("--run", metavar="RUN", help="A stored run to show, in place of its method's latest.")
+    ] = None,
     db: Db = None,
     as_json: Json = False,
+    units: Units = System.SI,
 ) -> None:
     """Write a visit's report as one HTML file: the latest, unless told."""
     from hydroassess_app.workflows.reporting import write_report
 
-    result = write_report(kind, plant, out, date=date, team=team, db=db)
+    result = write_report(kind, plant, out, date=date, team=team, runs=runs or (), units=units, db=db)
     emit(result, as_json, f"Wrote the {kind} report of the visit of {result.figures['date']} to {out}.")

@@ -18,8 +18,18 @@ Db = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object: figures, tables and warnings.")]
 Units = Annotated[
-    System, Option("--units", case_sensitive=False, help="The units of readable output. JSON is always SI.")
+    System,
+    Option("--units", case_sensitive=False, help="The units to show. JSON keeps its SI keys, and gains US ones."),
 ]
+Out = Annotated[
+    Path | None,
+    Option(
+        "--out",
+        metavar="FILE",
+        help="Also write .html (with charts), .xlsx (all tables), .csv (the main table) or .json.",
+    ),
+]
+TableName = Annotated[str | None, Option("--table", metavar="NAME", help="Another table for --out FILE.csv.")]
 Date = Annotated[str | None, Option("--date", metavar="DATE", help="The visit's first day, as YYYY-MM-DD.")]
 Team = Annotated[str | None, Option("--team", metavar="NAME", help="The visit's team.")]
 By = Annotated[str | None, Option("--by", metavar="NAME", help="Who is doing this. Default: your login.")]

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-import json
 import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from itertools import starmap
 from typing import Any
 
-from hydroassess.quantities import FOOT_M
 from hydroassess.result import Result
 from hydroassess.scoring.bands import shown, shown_share
 from hydroassess_app.cli.options import System
+from hydroassess_reports.display import Display
 
 _INDICATORS = {"ci", "di", "uci", "udi", "pci", "pdi"}
 
 
-def emit(result: Result, as_json: bool, readable: Callable[[Result], None] | str) -> None:
+def emit(result: Result, as_json: bool, readable: Callable[[Result], None] | str, units: str = "si") -> None:
     """`readable` prints the result for a person, or is the one line that says it."""
     if as_json:
-        print(
-            json.dumps(
-                {"figures": result.figures, "tables": result.tables, "warnings": result.warnings}, allow_nan=False
-            )
-        )
+        print(Display(units).json(result))
     elif callable(readable):
         readable(result)
     elif readable:
@@ -62,8 +58,8 @@ def table(
     )
 
 
-def grid(headers: Sequence[str], rows: Sequence[Sequence[str]], title: str = "") -> None:
-    """A row to a line, as grep wants it, unless that would overflow a terminal."""
+def grid(headers: Sequence[str], rows: Sequence[Sequence[str]], title: str = "", right: Sequence[int] = ()) -> None:
+    """A row to a line, as grep wants it, unless that would overflow a terminal. `right` are the columns of numbers."""
     from rich.cells import cell_len
 
     if not rows:
@@ -74,13 +70,20 @@ def grid(headers: Sequence[str], rows: Sequence[Sequence[str]], title: str = "")
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     total = sum(widths) + 2 * (len(widths) - 1)
     if sys.stdout.isatty() and total > shutil.get_terminal_size().columns:
-        _wrapped(headers, rows, widths)
+        _wrapped(headers, rows, widths, right)
         return
-    head, *body = ("  ".join(c + " " * (w - cell_len(c)) for c, w in zip(line, widths, strict=True)) for line in lines)
+
+    def padded(n: int, cell: str) -> str:
+        space = " " * (widths[n] - cell_len(cell))
+        return space + cell if n in right else cell + space
+
+    head, *body = ("  ".join(starmap(padded, enumerate(line))) for line in lines)
     print("\n".join(line.rstrip() for line in (head, "-" * min(total, 160), *body)))
 
 
-def _wrapped(headers: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[int]) -> None:
+def _wrapped(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[int], right: Sequence[int]
+) -> None:
     """rich fits columns to the terminal well, but takes a second for every thousand rows."""
     from rich import box
     from rich.console import Console
@@ -88,19 +91,17 @@ def _wrapped(headers: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequ
     from rich.text import Text
 
     drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for header, width in zip(headers, widths, strict=True):
-        drawn.add_column(Text(header), overflow="fold", min_width=min(width, 6))
+    for n, (header, width) in enumerate(zip(headers, widths, strict=True)):
+        drawn.add_column(
+            Text(header), overflow="fold", min_width=min(width, 6), justify="right" if n in right else "left"
+        )
     for row in rows:
         drawn.add_row(*map(Text, row))
     Console(highlight=False).print(drawn)
 
 
 def _title(name: str, system: System) -> str:
-    if name in _INDICATORS:
-        return name.upper()
-    stem, _, unit = name.rpartition("_")
-    suffix = {"mw": "MW", "m": "ft" if system == System.US else "m"}.get(unit) if stem else None
-    return (stem if suffix else name).replace("_", " ").capitalize() + (f" ({suffix})" if suffix else "")
+    return name.upper() if name in _INDICATORS else Display(system)[name].title
 
 
 def _cell(name: str, value: Any, system: System) -> str:
@@ -120,4 +121,4 @@ def _cell(name: str, value: Any, system: System) -> str:
         return shown_share(value)
     if name == "points_lost":
         return f"{value:.3f}"
-    return f"{value / FOOT_M if name.endswith('_m') and system == System.US else value:.6g}"
+    return f"{Display(system)[name].converted(value):.6g}"

@@ -64,7 +64,7 @@ def list_(db: Db = None, as_json: Json = False, units: Units = System.SI) -> Non
     """List the stored plants."""
     from hydroassess_app.workflows.plants import list_plants
 
-    emit(list_plants(db), as_json, everything(units))
+    emit(list_plants(db), as_json, everything(units), units)
 
 
 @app.command()
@@ -72,4 +72,4 @@ def show(plant: PlantId, db: Db = None, as_json: Json = False, units: Units = Sy
     """Show a plant's current description."""
     from hydroassess_app.workflows.plants import show_plant
 
-    emit(show_plant(plant, db), as_json, everything(units))
+    emit(show_plant(plant, db), as_json, everything(units), units)

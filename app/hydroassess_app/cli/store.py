@@ -18,7 +18,7 @@ def check(db: Db = None, as_json: Json = False) -> None:
     from hydroassess_app.workflows.stores import check_store
 
     result = check_store(db)
-    held = ", ".join(count(result.figures[f"{name}s"], name) for name in ("plant", "visit", "revision"))
+    held = ", ".join(count(result.figures[f"{name}s"], name) for name in ("plant", "visit", "revision", "run"))
     emit(result, as_json, f"{result.figures['store']} is sound: {held}.")
 
 

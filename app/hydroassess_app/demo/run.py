@@ -16,7 +16,9 @@ from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess.visits.model import Visit
 from hydroassess_app.demo.invent import HERE, invented_assessment
+from hydroassess_app.demo.river import DOWNSTREAM, flow_and_storage
 from hydroassess_app.workflows.importing import import_visit
+from hydroassess_app.workflows.methods import run_method
 from hydroassess_app.workflows.plants import add_plant, list_plants
 from hydroassess_app.workflows.reporting import write_report
 from hydroassess_app.workflows.scoring import score_visit
@@ -32,6 +34,10 @@ _FILES = {
     "larch-2025.xlsx": "the second visit's workbook, filled in",
     "larch-2019.csv": "the first visit, as a flat sheet",
     "larch-2019-readings.csv": "the first visit's test readings",
+    "larch-potential.html": "a method's page: the site's power potential",
+    "larch-flow.csv": "the river's daily flow",
+    "larch-storage.csv": "the daily storage of a reservoir upstream",
+    "larch-downstream.csv": "the plants that gain from that reservoir",
     "larch.toml": "the plant file",
     "hydroassess.db": "the store",
 }
@@ -39,7 +45,9 @@ _FILES = {
 
 def run_demo(folder: Path) -> Result:
     """Running it again in the same folder keeps the inputs and the store, and writes the reports anew."""
-    site_report, public_report, workbook, sheet, readings, plant_file, db = (folder / name for name in _FILES)
+    site_report, public_report, workbook, sheet, readings, potential, *river, plant_file, db = (
+        folder / name for name in _FILES
+    )
     if db.exists() and any(row["id"] != _PLANT for row in list_plants(db).tables["plants"]):
         raise InputError(
             f"{db} holds other plants, and invented data must stay out of it. Give the demo another folder."
@@ -51,17 +59,23 @@ def run_demo(folder: Path) -> Result:
     _write(sheet, partial(write_flat, Issue(first, dated=True)))
     _write(readings, partial(_copy, "readings-2019.csv"))
     _write(workbook, partial(write_book, Issue(second, dated=True, previous=first)))
+    for path, text in zip(river, (*flow_and_storage(), DOWNSTREAM), strict=True):
+        _write(path, partial(_put, text))
 
     add_plant(plant_file, db=db, by="demo")
     for file, visit in ((sheet, _VISITS[0]), (readings, _VISITS[0]), (workbook, _VISITS[1])):
         import_visit(_PLANT, file, date=visit.date, team=visit.team, by="the demo", db=db)
     write_report("site-visit", _PLANT, site_report, db=db)
     write_report("public", _PLANT, public_report, db=db)
+    run_method(
+        "hydrology potential", file=river[0], head="210ft", design_flow="200m3/s", turbine="francis", out=potential
+    )
     scores = score_visit(_PLANT, db=db)
 
     commands = [
         f'hydroassess score {_PLANT} --db "{db}"',
         f'hydroassess visit workbook {_PLANT} --out "{folder / "next-visit.xlsx"}" --db "{db}"',
+        f'hydroassess hydrology duration "{river[0]}" --plant {_PLANT} --db "{db}"',
         "hydroassess guides show turbine --variant francis --charts",
         "hydroassess plant new my-plant",
     ]
@@ -76,6 +90,10 @@ def _write(path: Path, write: Callable[[Path], None]) -> None:
     if not path.exists():
         with replacing(path) as scratch:
             write(scratch)
+
+
+def _put(text: str, path: Path) -> None:
+    path.write_text(text, encoding="utf-8")
 
 
 def _copy(name: str, path: Path) -> None:

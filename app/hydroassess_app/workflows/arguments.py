@@ -57,3 +57,9 @@ def output_path(out: PathLike, *suffixes: str, store: Path) -> Path:
     if path.resolve() == store.resolve():
         raise InputError(f"--out: {path} is the store. Choose another name.")
     return path
+
+
+def system_of(units: str) -> str:
+    if units.lower() not in ("si", "us"):
+        raise InputError(f"--units: {quoted(units)} is not si or us. Choose one.")
+    return units.lower()

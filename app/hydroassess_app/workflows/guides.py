@@ -14,13 +14,20 @@ from hydroassess.result import Result
 
 def list_plugins() -> Result:
     registry = Registry()
+    guides = registry.guides
     rows = [
         {
             "name": plugin.name,
             "distribution": plugin.distribution,
             "version": plugin.version,
-            "status": "ok" if not plugin.problems else "partly skipped" if plugin.guides else "skipped",
-            "guides": plugin.guides,
+            "status": "ok"
+            if not plugin.problems
+            else "partly skipped"
+            if plugin.guides or plugin.commands or plugin.readers
+            else "skipped",
+            "guides": [key for key in guides if key in plugin.guides],
+            "methods": [command.path for command in plugin.commands],
+            "readers": [reader.name for reader in plugin.readers],
         }
         for plugin in registry.plugins
     ]

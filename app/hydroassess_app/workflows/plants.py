@@ -83,4 +83,4 @@ def _units(plant: Plant) -> list[dict[str, object]]:
 
 
 def _head_m(head: str | None) -> float | None:
-    return None if head is None else parse_quantity(head, "length")
+    return None if head is None else parse_quantity(head, "m")

@@ -31,7 +31,7 @@ def check_store(db: PathLike | None) -> Result:
         figures={
             "store": str(store.path),
             "sound": True,
-            **{f"{name}s": counts[name] for name in ("plant", "visit", "revision")},
+            **{f"{name}s": counts[name] for name in ("plant", "visit", "revision", "run")},
         }
     )
 

@@ -52,9 +52,9 @@ def _choice(words: tuple[str, ...]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _quantity(dimension: str, largest: str) -> BeforeValidator:
+def _quantity(unit: str, largest: str) -> BeforeValidator:
     def check(text: Any) -> Any:
-        if not 0 < parse_quantity(text, dimension) <= parse_quantity(largest, dimension):
+        if not 0 < parse_quantity(text, unit) <= parse_quantity(largest, unit):
             raise ValueError(f"{quoted(text)} is not between 0 and {largest}. Check the number and its unit.")
         return text
 
@@ -65,20 +65,20 @@ Id = Annotated[Name, BeforeValidator(_as_text)]
 Label = Annotated[Line, BeforeValidator(_as_text)]
 Units = Annotated[tuple[Id, ...], BeforeValidator(_unit_list)]
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
-Head = Annotated[Line, _quantity("length", "2500 m")]
+Head = Annotated[Line, _quantity("m", "2500 m")]
 
 
 class Unit(Document):
     id: Annotated[Id, AfterValidator(_unit_id)]
     turbine: Annotated[str, _choice(TURBINES)]
-    capacity: Annotated[Line, _quantity("power", "2000 MW")]
+    capacity: Annotated[Line, _quantity("MW", "2000 MW")]
     commissioned: Year | None = None
     head: Head | None = None
     notes: Prose = ""
 
     @property
     def capacity_mw(self) -> float:
-        return parse_quantity(self.capacity, "power") / 1e6
+        return parse_quantity(self.capacity, "MW")
 
 
 class Selection(Document):

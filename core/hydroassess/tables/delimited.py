@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -13,51 +14,75 @@ from hydroassess.errors import InputError
 from hydroassess.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, unguard_text
 from hydroassess.text import decode
 
-_SEPARATORS = ",;\t|"
-
 
 def read_delimited(data: bytes, file: str) -> Grid:
-    try:
-        text, _ = decode(data)
-    except ValueError as error:
-        raise InputError(f"{file} cannot be read: {error}, nor a workbook. Save it as CSV UTF-8 or xlsx.") from None
-    declared = re.match(r'"?sep=([,;\t|])"?[,;\t| ]*\n', text, re.IGNORECASE)
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
+    text = text_of(data, file)
+    separator = separator_of(text)
     if text.count(separator) + text.count("\n") > MAX_CELLS:
         raise InputError(f"{file} is over the limit of {MAX_CELLS:,} cells. Split it.")
+    return grid_of(records(io.StringIO(text), separator, file), file)
+
+
+def text_of(data: bytes, file: str) -> str:
     try:
-        return _parse(text, separator, file, strict=True)
-    except InputError:
-        # Text after a closing quote is harmless, unless the quote has swallowed the lines between.
-        with suppress(InputError):
-            grid = _parse(text, separator, file, strict=False)
-            if len(grid.rows) == text.removesuffix("\n").count("\n") + 1:
-                return grid
-        raise
+        return decode(data)[0]
+    except ValueError:
+        raise not_text(file) from None
 
 
-def _fit(text: str, separator: str) -> tuple[bool, int]:
-    """How well a separator cuts the first rows into a rectangle."""
+def not_text(file: str) -> InputError:
+    return InputError(
+        f"{file} cannot be read: it is not text in UTF-8, UTF-16 or Windows-1252, nor a workbook. "
+        "Save it as CSV UTF-8 or xlsx."
+    )
+
+
+def separator_of(text: str) -> str:
+    """What a `sep=` line declares, or else the separator that best cuts the first rows into a rectangle."""
+    if declared := re.match(r'"?sep=([,;\t|])"?[,;\t| ]*\n', text, re.IGNORECASE):
+        return declared[1]
+    lines = list(islice((line for line in io.StringIO(text[:1_000_000]) if not line.startswith("#")), 100))
+    return max(",;\t|", key=lambda separator: _fit(lines, separator) if separator in "".join(lines) else (False, 0))
+
+
+def _fit(lines: list[str], separator: str) -> tuple[bool, float]:
     widths: Counter[int] = Counter()
     with suppress(csv.Error):
-        for row in islice(csv.reader(io.StringIO(text[:200_000]), delimiter=separator, skipinitialspace=True), 300):
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
             widths[len(row)] += 1
-    return max(((rows > 1, rows * width) for width, rows in widths.items() if width > 2), default=(False, 0))
+    favour = 1 if separator == "," else 1.3  # commas are also in prose and in numbers
+    return max(((rows > 1, favour * rows * width) for width, rows in widths.items() if width > 1), default=(False, 0))
 
 
-def _parse(text: str, separator: str, file: str, strict: bool) -> Grid:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
-    rows: list[list[object]] = []
-    lines = [1]
+def records(lines: Iterable[str], separator: str, file: str, line: int = 1) -> Iterator[tuple[int, list[str]]]:
+    """Each row, with the number of the line that it starts on. A quote in a `# comment` opens nothing."""
+    taken: list[str] = []
+
+    def feed() -> Iterator[str]:
+        for text in lines:
+            taken.append(text)
+            yield text.replace('"', "") if len(taken) == 1 and text.startswith("# ") else text
+
     try:
-        for row in reader:
+        for row in csv.reader(feed(), delimiter=separator, skipinitialspace=True):
+            if len(taken) > 1:  # text after a closing quote is harmless, unless the quote has swallowed lines
+                next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
             if len(row) > MAX_COLUMNS:
-                raise InputError(f"{file}, line {lines[-1]}: over the limit of {MAX_COLUMNS:,} columns.")
-            rows.append([cell and unguard_text(cell.strip()) for cell in row])
-            lines.append(reader.line_num + 1)
+                raise InputError(f"{file}, line {line}: over the limit of {MAX_COLUMNS:,} columns. Split the file.")
+            yield line, row
+            line += len(taken)
+            taken.clear()
     except csv.Error:
         raise InputError(
-            f"{file}, line {lines[-1]}: a cell has a quote that is not closed, or is far too long. "
+            f"{file}, line {line}: a cell has a quote that is not closed, or is far too long. "
             'Close the quote, and write a quote inside a cell as "".'
         ) from None
+
+
+def grid_of(numbered: Iterable[tuple[int, list[str]]], file: str) -> Grid:
+    rows: list[list[object]] = []
+    lines = []
+    for line, row in numbered:
+        rows.append([cell and unguard_text(cell.strip()) for cell in row])
+        lines.append(line)
     return Grid(file, None, rows, lines)

@@ -10,7 +10,7 @@ from hydroassess.text import tidy
 
 MAX_FILE_MB = 50
 MAX_UNPACKED_MB = 400
-MAX_COLUMNS = 1_000
+MAX_COLUMNS = 5_000
 MAX_CELLS = 10_000_000
 
 _FORMULA_LIKE = re.compile(r"'*[=+\-@]")

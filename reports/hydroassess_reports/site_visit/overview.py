@@ -10,7 +10,7 @@ from hydroassess.scoring.bands import shown, shown_share
 from hydroassess.scoring.indicators import Indicator, UnitScore
 from hydroassess.scoring.review import Review
 from hydroassess.scoring.sensitivity import Flip
-from hydroassess_reports.blocks import PROVISIONAL, Block, Chart, Column, Entry, Heading, Mark, Table, Text
+from hydroassess_reports.blocks import PROVISIONAL, Block, Column, Entry, Heading, Mark, Scale, Table, Text
 from hydroassess_reports.site_visit.words import PLACE_COLUMNS, place, rated, score_text, span, units_named
 
 _UNITS_ACROSS = 7
@@ -45,7 +45,7 @@ def heat_map(review: Review) -> Iterator[Block]:
         )
     indicators = [*((f"Unit {unit.unit.id}", unit.indicator) for unit in card.units), ("Plant", card.indicator)]
     if marks := [Mark(label, i.ci, i.low, i.high) for label, i in indicators if i.ci is not None]:
-        yield Chart(
+        yield Scale(
             "Each dot is an indicator. Its line is the range that it could take once the blanks are scored.", marks
         )
     if review.drivers:

@@ -34,6 +34,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
     "decimal": {"num_format": "0.0"},
     "percent": {"num_format": "0.0%"},
+    "share": {"num_format": "0.00%"},
+    **{f"decimals_{n}": {"num_format": "#,##0" + f".{'0' * n}" * bool(n)} for n in range(7)},
     "per_cent": {"num_format": 'General" %"'},  # so that nobody types the sign, which divides by 100
     "assumed": {"num_format": '0" (unit)"'},
 }

@@ -1,0 +1,112 @@
+"""A method's command, made from its declaration."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from typing import Annotated, Any
+
+import typer
+
+from hydroassess.hookspecs import Command
+from hydroassess.methods.fields import Field, File
+from hydroassess.methods.files import Progress
+from hydroassess.methods.method import Method
+from hydroassess.quantities import SHARE, example_of, known_unit
+from hydroassess.reader.selection import OPTIONS
+from hydroassess.registry import Registry
+from hydroassess.timeseries import TimeSeries
+from hydroassess_app.cli import options
+from hydroassess_app.cli.run_view import emit_run
+from hydroassess_app.workflows.methods import Outputs, load_method, perform
+
+_OUTPUTS = {
+    "as_json": (options.Json, False),
+    "units": (options.Units, options.System.SI),
+    "out": (options.Out, None),
+    "table": (options.TableName, None),
+    "plant": (
+        Annotated[str | None, typer.Option("--plant", metavar="ID", help="Store the run with this plant.")],
+        None,
+    ),
+    "by": (options.By, None),
+    "db": (options.Db, None),
+}
+
+
+def method_command(registry: Registry, command: Command) -> Any:
+    method = load_method(registry, command.path)
+
+    def run(as_json: bool, **given: Any) -> None:
+        outputs = Outputs(**{field.name: given.pop(field.name) for field in fields(Outputs)})
+        with _progress_bar(command.path) as progress:
+            done = perform(registry, command.path, {k: v for k, v in given.items() if v != []}, outputs, progress)
+        emit_run(done, as_json, outputs.units, outputs.out)
+
+    parameters = {field.name: _parameter(field) for field in method._fields} | _reading_options(method) | _OUTPUTS
+    run.__annotations__ = {name: annotation for name, (annotation, _) in parameters.items()}
+    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+            for name, (annotation, default) in parameters.items()
+        ]
+    )
+    about = f"{method._help or command.summary}\n\n\b\nExample:\n  hydroassess {command.path} {method._example}"
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app.command(command.path.split(" ")[-1], help=about)(run)
+    return typer.main.get_command(app)
+
+
+def _parameter(field: Field) -> tuple[Any, Any]:
+    """Each value stays text here. The method reads it, as it does for a caller in Python."""
+    marker, about = field.marker, field.marker.help
+    if isinstance(marker, File):
+        roles = dict.fromkeys([*["time"] * (field.kind is TimeSeries), *marker.roles])
+        about += f" Give several, or a folder, for a table of {marker.each}s." * bool(marker.each)
+        about, metavar = f"{about} Roles: {', '.join(roles)}.", "FILE"
+    elif field.kind is bool:
+        return Annotated[bool, typer.Option(field.flag, help=about)], False
+    elif marker.unit:
+        metavar = known_unit(marker.unit).dimension.upper().replace(" PER ", "/")
+        about += f" Such as {example_of(marker.unit)}." * (marker.unit != SHARE and not field.default_text)
+    else:
+        metavar = "|".join(field.choices) or {int: "N", float: "NUMBER", str: "TEXT"}[field.kind]
+    about += f" Default: {field.default_text}." * bool(field.default_text)
+    kind = list[str] | None if field.is_repeatable else str | None
+    default = inspect.Parameter.empty if field.is_required else None
+    if field.is_positional:
+        return Annotated[kind, typer.Argument(metavar=field.flag, help=about, show_default=False)], default
+    return Annotated[kind, typer.Option(field.flag, metavar=metavar, help=about, show_default=False)], default
+
+
+def _reading_options(method: Method) -> dict[str, tuple[Any, Any]]:
+    found: dict[str, tuple[Any, Any]] = {
+        name: (Annotated[list[str] | None, typer.Option(flag, metavar=metavar, help=about)], None)
+        for name, (flag, metavar, about) in OPTIONS.items()
+        if method._reads
+    }
+    if method._each:
+        about = "Among many records, skip those that are refused, and say so."
+        found["skip_bad"] = Annotated[bool, typer.Option("--skip-bad", help=about)], False
+    return found
+
+
+@contextmanager
+def _progress_bar(title: str) -> Iterator[Progress]:
+    """On standard error, and only once there is progress to show."""
+    with ExitStack() as stack:
+        bars: list[Any] = []
+
+        def advance(done: float) -> None:
+            if not bars:
+                import rich.console
+                import rich.progress
+
+                bar = rich.progress.Progress(console=rich.console.Console(file=sys.stderr), redirect_stdout=False)
+                bars.append((stack.enter_context(bar), bar.add_task(title, total=1)))
+            bars[0][0].update(bars[0][1], completed=done)
+
+        yield advance

@@ -1,0 +1,68 @@
+"""Stored runs of methods."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+from hydroassess.errors import InputError, quoted
+from hydroassess.result import Result
+from hydroassess.runs import INPUTS, READ, Run
+from hydroassess.text import fold_name
+from hydroassess_app.workflows.arguments import PathLike, store_path
+from hydroassess_app.workflows.stored import current_plant
+from hydroassess_db.store import RunEntry, Store, open_store
+
+
+def list_runs(plant: str | None, method: str | None, db: PathLike | None) -> Result:
+    """Oldest first. `latest` marks those that reports use."""
+    with open_store(store_path(db)) as store:
+        entries = store.run_entries(plant and current_plant(store, plant).id)
+        latest = {(entry.plant_key, entry.method): entry.id for entry in entries}
+        described = cache(partial(current_plant, store))
+        rows = []
+        for entry in entries:
+            if method is None or f" {fold_name(method)} " in f" {entry.method} ":
+                run = store.run(entry, described(entry.plant_key).id)
+                files = dict.fromkeys((row["file"], row["sha256"]) for row in run.result.tables[READ] if row["sha256"])
+                rows.append(
+                    {
+                        "run": run.id[:8],
+                        "plant": run.plant,
+                        "method": run.method,
+                        "time": run.time,
+                        "by": run.author,
+                        "latest": latest[entry.plant_key, entry.method] == entry.id,
+                        "files": [{"file": name, "sha256": digest} for name, digest in files],
+                        "inputs": [
+                            f"{row['input']} {row['value']}" for row in run.result.tables[INPUTS] if not row["default"]
+                        ],
+                    }
+                )
+    return Result(tables={"runs": rows})
+
+
+def stored_run(run: str, db: PathLike | None) -> Run:
+    """With the figure `run`, as when it was made."""
+    with open_store(store_path(db)) as store:
+        entry = _find(store, store.run_entries(), run)
+        found = store.run(entry, current_plant(store, entry.plant_key).id)
+    return replace(found, result=replace(found.result, figures={**found.result.figures, "run": found.id[:8]}))
+
+
+def runs_for_report(plant: str, chosen: Sequence[str], db: PathLike | None) -> list[Run]:
+    """Each method's latest run for a plant, unless others of that method are chosen."""
+    with open_store(store_path(db)) as store:
+        entries = store.run_entries(plant)
+        named = [_find(store, entries, run, f" for {plant}") for run in chosen]
+        latest = {entry.method: entry for entry in entries if all(entry.method != one.method for one in named)}
+        return [store.run(entry, plant) for entry in entries if entry in named or entry in latest.values()]
+
+
+def _find(store: Store, entries: Sequence[RunEntry], given: str, among: str = "") -> RunEntry:
+    found = [entry for entry in entries if given and entry.id.startswith(given.casefold())]
+    if len(found) != 1:
+        has = f"several runs whose ids start with {quoted(given)}" if found else f"no run {quoted(given)}"
+        raise InputError(f"{store.path} has {has}{among}. `hydroassess runs list` gives their ids.")
+    return found[0]

@@ -1,0 +1,177 @@
+"""A method's inputs: how they are declared, and how a user's text becomes their values."""
+
+from __future__ import annotations
+
+import dataclasses
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated, Any, Literal
+
+from hydroassess.errors import InputError, quoted, suggest
+from hydroassess.numerals import parse_number
+from hydroassess.quantities import SHARE, known_unit, parse_quantity
+from hydroassess.reader.roles import Role
+from hydroassess.reader.selection import OPTIONS
+from hydroassess.reader.table import Table
+from hydroassess.text import fold_key, one_line
+from hydroassess.timeseries import TimeSeries
+
+_HOST_OPTIONS = {
+    *OPTIONS,
+    "from",
+    "to",
+    "skip_bad",
+    "json",
+    "as_json",
+    "out",
+    "table",
+    "units",
+    "plant",
+    "db",
+    "by",
+    "help",
+}
+_LARGEST = 1e15
+
+
+@dataclass(frozen=True)
+class Option:
+    """Marks a float, int, str, bool or Literal, or a list of them, as an option.
+
+    With a `unit`, users must give one of its kind, and the method gets the value in this one, which is also that of
+    the default and the bounds. The unit "share" takes 0.9 or 90%, up to 1.
+    """
+
+    help: str
+    unit: str = ""
+    _: KW_ONLY
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+
+
+@dataclass(frozen=True)
+class File:
+    """Marks a `TimeSeries`, a list of them, or a `Table`, as read from a file by these roles.
+
+    A `Table` has times if a role "time" has the unit "time". The rest is for a `TimeSeries`:
+
+    - `each` is a noun, such as "gauge". The command then takes many, and tabulates the figures of each.
+    - `undated` lets it be a single column with no times.
+    - `lead_in` keeps the day before --from, and a coarse record's after --to, to take differences.
+    """
+
+    help: str
+    roles: Mapping[str, Role]
+    _: KW_ONLY
+    positional: bool = False
+    each: str = ""
+    undated: bool = False
+    lead_in: bool = False
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    marker: Option | File
+    kind: Any
+    is_list: bool
+    default: Any  # dataclasses.MISSING if it must be given
+
+    @property
+    def is_positional(self) -> bool:
+        return isinstance(self.marker, File) and self.marker.positional
+
+    @property
+    def is_repeatable(self) -> bool:
+        return self.is_list or (isinstance(self.marker, File) and bool(self.marker.each))
+
+    @property
+    def is_required(self) -> bool:
+        return self.default is dataclasses.MISSING
+
+    @property
+    def flag(self) -> str:
+        return self.name.upper() if self.is_positional else "--" + self.name.replace("_", "-")
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return typing.get_args(self.kind) if typing.get_origin(self.kind) is Literal else ()
+
+    @property
+    def default_text(self) -> str:
+        if self.is_required or self.default is None or self.default is False or self.is_list:
+            return ""
+        unit = self.marker.unit if isinstance(self.marker, Option) and self.marker.unit != SHARE else ""
+        return f"{self.default:g}{unit}" if isinstance(self.default, float) else f"{self.default}{unit}"
+
+    def value_of(self, given: Any) -> Any:
+        """An option's value, from text or from Python."""
+        try:
+            if self.is_list:
+                return [self._one(one) for one in (given if isinstance(given, list | tuple) else [given])]
+            return self._one(given)
+        except ValueError as error:
+            raise InputError(f"{self.flag}: {error}") from None
+
+    def _one(self, given: Any) -> Any:
+        assert isinstance(self.marker, Option)
+        if self.kind is bool:
+            return bool(given)
+        if self.kind is str:
+            return one_line(str(given))
+        if self.choices:
+            if found := [choice for choice in self.choices if fold_key(choice) == fold_key(str(given))]:
+                return found[0]
+            raise ValueError(f"{quoted(given)} is not one of its choices. {suggest(str(given), self.choices)}")
+        unit = self.marker.unit
+        value = parse_quantity(given, unit) if unit else parse_number(str(given))
+        if self.kind is int and not value.is_integer():
+            raise ValueError(f"{quoted(given)} is not a whole number.")
+        most = self.marker.at_most if self.marker.at_most is not None else 1 if unit == SHARE else _LARGEST
+        least = self.marker.at_least if self.marker.at_least is not None else 0 if unit == SHARE else -_LARGEST
+        for is_out, rule, bound in (
+            (self.marker.above is not None and value <= self.marker.above, "above", self.marker.above),
+            (value < least, "at least", least),
+            (value > most, "at most", most),
+        ):
+            if is_out:
+                raise ValueError(
+                    f"{quoted(given)} is out of range. It must be {rule} {bound:g}{unit * (unit != SHARE)}."
+                )
+        return self.kind(value)
+
+
+def fields_of(inputs: type) -> list[Field]:
+    """Raises TypeError for a declaration that no command could be made from."""
+    if not dataclasses.is_dataclass(inputs):
+        raise TypeError("A method's one argument must be annotated with a dataclass.")
+    hints = typing.get_type_hints(inputs, include_extras=True)
+    found = [_field(field, hints[field.name]) for field in dataclasses.fields(inputs)]
+    if sum(isinstance(field.marker, File) and bool(field.marker.each) for field in found) > 1:
+        raise TypeError("Only one of a method's files may have `each`.")
+    return found
+
+
+def _field(field: dataclasses.Field[Any], hint: Any) -> Field:
+    kind, *extras = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
+    markers = [extra for extra in extras if isinstance(extra, Option | File)]
+    if len(markers) != 1 or field.name in _HOST_OPTIONS:
+        raise TypeError(
+            f'The input "{field.name}" needs one Option or File in Annotated, and a name that is not taken.'
+        )
+    if typing.get_origin(kind) in (typing.Union, types.UnionType):
+        kind = next(one for one in typing.get_args(kind) if one is not type(None))
+    is_list = typing.get_origin(kind) is list
+    kind, marker = typing.get_args(kind)[0] if is_list else kind, markers[0]
+    if isinstance(marker, File):
+        is_known = kind is TimeSeries or (kind is Table and not is_list and not marker.each)
+    else:
+        is_known = kind in (float, int, str, bool) or typing.get_origin(kind) is Literal
+        is_known &= not marker.unit or bool(known_unit(marker.unit))
+    if not is_known:
+        raise TypeError(f'The input "{field.name}" has a type that {type(marker).__name__} does not take.')
+    default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+    return Field(field.name, marker, kind, is_list, default)

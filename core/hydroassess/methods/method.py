@@ -1,0 +1,178 @@
+"""A method, and running it from what a user gave."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import os
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from hydroassess.errors import InputError, quoted, suggest
+from hydroassess.methods.fields import Field, File, fields_of
+from hydroassess.methods.files import Files, Progress, Reading
+from hydroassess.reader.account import Account
+from hydroassess.reader.selection import OPTIONS, texts_of
+from hydroassess.registry import Registry
+from hydroassess.result import Result
+from hydroassess.runs import INPUTS, READ, plain_result
+from hydroassess.text import count, one_line
+
+_SHOWN = 20  # of the warnings or problems of many records
+
+
+def method(
+    *, title: str, example: str, labels: Mapping[str, str] | None = None
+) -> Callable[[Callable[[Any], Result]], Method]:
+    """Make a method of a function from a dataclass of inputs to a `Result`. Its docstring is its help.
+
+    `title` heads its page. `example` is what follows the command in a typical call. `labels` are added to those of
+    each result.
+
+    The method is then called with what its command takes, by the same names: `duration("gauge.rdb", site="0123")`.
+    `--from` and `--to` are `start` and `end`. A file may also be an array, or a pandas or polars frame or series.
+    """
+    return lambda function: Method(function, title, example, labels or {})
+
+
+class Method:
+    def __init__(self, function: Callable[[Any], Result], title: str, example: str, labels: Mapping[str, str]) -> None:
+        functools.update_wrapper(self, function)
+        self._function, self._title, self._example, self._labels = function, title, example, labels
+        self._help = inspect.getdoc(function) or ""
+        self._inputs = typing.get_type_hints(function).get(
+            next(iter(inspect.signature(function).parameters), ""), object
+        )
+        self._fields = fields_of(self._inputs)
+        self._each = next((f for f in self._fields if isinstance(f.marker, File) and f.marker.each), None)
+        self._reads = any(isinstance(field.marker, File) for field in self._fields)
+
+    def __call__(self, *files: Any, **options: Any) -> Result:
+        names = [field.name for field in self._fields if field.is_positional]
+        if len(files) > len(names) or options.keys() & set(names[: len(files)]):
+            raise TypeError(f"This method takes {count(len(names), 'argument')} by position, and the rest by name.")
+        return Call(self, dict(zip(names, files, strict=False)) | options, _registry()).result()
+
+
+@functools.cache
+def _registry() -> Registry:
+    return Registry()
+
+
+class Call:
+    """One call of a method, whose options have been checked and whose files are yet to be read."""
+
+    def __init__(self, called: Method, given: Mapping[str, Any], registry: Registry) -> None:
+        self.method = called
+        names = [
+            *(f.name for f in called._fields),
+            *(OPTIONS if called._reads else ()),
+            *["skip_bad"] * bool(called._each),
+        ]
+        if unknown := [name for name in given if name not in names]:
+            raise InputError(f"{quoted(unknown[0])} is not an input of this method. {suggest(unknown[0], names)}")
+        self.given = {name: value for name, value in given.items() if value is not None and value is not False}
+        self.values: dict[str, Any] = {}
+        problems: list[str] = []
+        for field in called._fields:
+            if field.name not in self.given:
+                problems += [f"{field.flag} is needed. {field.marker.help}"] * field.is_required
+            elif not isinstance(field.marker, File):
+                try:
+                    self.values[field.name] = field.value_of(self.given[field.name])
+                except InputError as error:
+                    problems += error.problems
+        if problems:
+            raise InputError(*problems)
+        self.files = Files(called._fields, self.given, registry.readers)
+
+    def result(self, progress: Progress = lambda _: None) -> Result:
+        account, each = Account(), self.method._each
+        for field in self.method._fields:
+            if field.name in self.files.sources and field is not each:
+                self.values[field.name] = self.files.read(field, account)
+        if each is None or each.name not in self.given:
+            self.files.check_options()
+            return self._finished(self._apply(), account)
+        readings = self.files.each(each)
+        read, done = next(readings)
+        if done < 1:
+            return self._finished(self._many(each, chain([(read, done)], readings), account, progress), account)
+        series, told = read()
+        account.extend(told)
+        self.files.check_options()
+        return self._finished(self._apply(**{each.name: series}), account)
+
+    def _apply(self, **more: Any) -> Result:
+        result = self.method._function(self.method._inputs(**self.values, **more))
+        if not isinstance(result, Result):
+            raise TypeError("a method must return a Result")
+        return result
+
+    def _many(
+        self, each: Field, readings: chain[tuple[Reading, float]], account: Account, progress: Progress
+    ) -> Result:
+        """A row of figures for each record. A problem that begins with an option is the same for all, and ends it."""
+        assert isinstance(each.marker, File)
+        noun = each.marker.each
+        rows: list[dict[str, Any]] = []
+        problems: list[str] = []
+        warnings: list[str] = []
+        last = Result()
+        for read, done in readings:
+            name = ""
+            try:
+                series, told = read()
+                name = series.name
+                last = self._apply(**{each.name: series})
+            except InputError as error:
+                if name and error.problems[0].startswith("--"):
+                    raise
+                problems += [f"{name}: {text}" if name else text for text in error.problems]
+            else:
+                rows.append({noun: name, **last.figures, "file": told.rows[0]["file"]})
+                account.rows += told.rows
+                warnings += [*told.warnings, *(f"{name}: {text}" for text in last.warnings)]
+            progress(done)
+        if not rows or (problems and not self.given.get("skip_bad")):
+            more = [f"And {len(problems) - _SHOWN:,} more."] * (len(problems) > _SHOWN)
+            raise InputError(*problems[:_SHOWN], *more, *["To go on without these, add --skip-bad."] * bool(rows))
+        self.files.check_options()
+        warnings = [*(f"Skipped: {text}" for text in problems), *warnings]
+        more = [f"And {len(warnings) - _SHOWN:,} more: see the table of cautions, in --json or in --out FILE.xlsx."]
+        return Result(
+            figures={f"{noun}s": len(rows), "skipped": len(problems)},
+            tables={f"{noun}s": rows, "cautions": [{"warning": text} for text in warnings]},
+            warnings=warnings[:_SHOWN] + more * (len(warnings) > _SHOWN),
+            labels=last.labels,
+            details=["cautions"],
+        )
+
+    def _finished(self, result: Result, account: Account) -> Result:
+        return plain_result(
+            replace(
+                result,
+                tables={**result.tables, READ: account.rows, INPUTS: self._input_rows()},
+                warnings=list(dict.fromkeys([*account.warnings, *result.warnings])),
+                labels={**self.method._labels, **result.labels},
+            )
+        )
+
+    def _input_rows(self) -> list[dict[str, Any]]:
+        """What was given, as it was spelt, and the defaults that stood for the rest."""
+        rows: list[dict[str, Any]] = []
+        for field in self.method._fields:
+            if field.name in self.files.sources:
+                texts = [
+                    one_line(str(one)) if isinstance(one, str | os.PathLike) else "data in Python"
+                    for one in self.files.sources[field.name]
+                ]
+            else:
+                texts = texts_of(self.given[field.name]) if field.name in self.given else [field.default_text]
+            rows += [{"input": field.flag, "value": t, "default": field.name not in self.given} for t in texts if t]
+        for name, flag in [*((name, about[0]) for name, about in OPTIONS.items()), ("skip_bad", "--skip-bad")]:
+            rows += [{"input": flag, "value": text, "default": False} for text in texts_of(self.given.get(name, []))]
+        return rows

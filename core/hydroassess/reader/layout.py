@@ -1,0 +1,150 @@
+"""The columns of a table that are in use: those of its roles, and those that give each row's time, site and unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from hydroassess.errors import InputError
+from hydroassess.reader.headers import title_of
+from hydroassess.reader.raw import RawTable, as_text
+from hydroassess.reader.roles import Choice, NoColumnError, Role, choose_columns, label, listing, picked, words_of
+from hydroassess.reader.selection import Selection
+from hydroassess.text import fold_key
+
+_TIME = {"date", "time", "datetime", "timestamp", "day", "month", "year", "datum", "fecha", "period", "dt"}
+_HOUR = {"hour", "hr", "he", "hourending", "time", "hhmm"}
+_ZONE = {"zone", "tz", "tzcd", "timezone"}
+_SITES = ("site", "station", "gauge", "gage", "location", "monitoringlocation", "reservoir", "dam", "plant")
+_SITE = {site + end for site in _SITES for end in ("", "id", "no", "number", "code")}
+_PARTS = ({"year", "yr", "yyyy"}, {"month", "mo", "mon", "mm"}, {"day", "dy", "dd"})
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Where a row's time is: its date in one column or in parts, then perhaps its hour, minute and zone."""
+
+    date: Sequence[int]
+    hour: Sequence[int] = ()
+    zone: Sequence[int] = ()
+    ending: bool = False
+
+    @property
+    def positions(self) -> list[int]:
+        return [*self.date, *self.hour, *self.zone]
+
+    def cells(self, table: RawTable, frame: pl.DataFrame) -> pl.Series:
+        first = frame[str(self.date[0])]
+        if len(self.positions) == 1 and first.dtype != pl.Float64:
+            return first
+        text = pl.concat_str([as_text(pl.col(str(n))).fill_null("") for n in self.date], separator="-")
+        has_own_clock = first.cast(pl.String).str.contains(r"[ T](0?[1-9]|1[013-9]|2[0-4]):[0-9]{2}").any()
+        if self.hour and not has_own_clock:
+            parts = [as_text(pl.col(str(n))).str.zfill(2) for n in self.hour]
+            hour = pl.when(pl.col(str(self.hour[0])).cast(pl.String) == "").then(pl.lit("?"))
+            text = (
+                text.str.replace(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$", "")
+                + " "
+                + hour.otherwise(pl.concat_str(parts, separator=":"))
+            )
+        for n in self.zone:  # a zone means nothing to a day alone
+            text = pl.when(text.str.contains(":")).then(text + " " + pl.col(str(n)).cast(pl.String)).otherwise(text)
+        return frame.select(text.str.strip_chars(" -?").fill_null("")).to_series()
+
+
+@dataclass(frozen=True)
+class Layout:
+    roles: Mapping[str, Sequence[Choice]] = field(default_factory=dict)
+    clock: Clock | None = None
+    site: int | None = None
+    units: int | None = None
+
+    @property
+    def values(self) -> list[int]:
+        return [choice.position for choices in self.roles.values() for choice in choices]
+
+    @property
+    def positions(self) -> list[int]:
+        others = [n for n in (self.site, self.units) if n is not None]
+        return [*self.values, *(self.clock.positions if self.clock else []), *others]
+
+
+def is_a_name_for_time(header: str) -> bool:
+    return bool(_TIME & set(title_of(header).words))
+
+
+def lay_out(
+    table: RawTable, roles: Mapping[str, Role], selection: Selection, timed: bool, undated: bool = False
+) -> Layout:
+    """`timed` is for a time series. An `undated` one may be a single column."""
+    clock = find_clock(table, selection) if timed and not (undated and len(table.headers) == 1) else None
+    taken = clock.positions if clock else []
+    site = _site(table, selection, taken) if timed else None
+    chosen = choose_columns(table, roles, selection, taken if site is None else [*taken, site])
+    units = _named(table, {"unit", "units", "unitofmeasure", "uom"}, ("text",)) if len(roles) == 1 else []
+    return Layout(chosen, clock, site, units[0] if units else None)
+
+
+def _named(table: RawTable, names: set[str], kinds: Sequence[str]) -> list[int]:
+    return [n for n, kind in enumerate(table._kinds) if kind in kinds and _name(table, n) in names]
+
+
+def _name(table: RawTable, position: int) -> str:
+    return "".join(words_of(table, position)) or ("" if table._is_described else fold_key(table.headers[position]))
+
+
+def find_clock(table: RawTable, selection: Selection) -> Clock:
+    every = range(len(table.headers))
+    date = [n for n, _ in picked(table, "time", selection)]
+    hour = [n for n in date[1:] if table._kinds[n] == "clock"]
+    date = [n for n in date if n not in hour] or _date_columns(table)
+    if not hour:
+        hour = [n for n in every if table._kinds[n] == "clock" and n not in date and words_of(table, n)]
+        hour = hour or [n for n in _named(table, _HOUR, ("number",)) if n not in date]
+        hour += _named(table, {"minute", "min"}, ("number",))[: len(hour) == 1]
+        if len(hour) > 1 and table._kinds[hour[1]] == "clock":
+            raise _which(table, hour, f'--column "time={label(table, date[0])}" --column ')
+    words = {word for n in [*date, *hour] for word in title_of(table.headers[n]).words}
+    return Clock(date, hour, _named(table, _ZONE, ("text", "blank"))[:1], bool(words & {"ending", "he"}))
+
+
+def _date_columns(table: RawTable) -> list[int]:
+    every = range(len(table.headers))
+    if table._is_described:
+        found = _named(table, {"time"}, ("date", "number", "blank", "text"))
+    else:
+        found = [n for n in every if table._kinds[n] == "date"]
+        found = [n for n in found if _name(table, n) in _TIME] or found
+    if not found:
+        year, month, day = (_named(table, names, ("number", "text")) for names in _PARTS)
+        if year and month:
+            return [year[0], month[0], *day[:1]]
+        found = [n for n in every if is_a_name_for_time(table.headers[n]) and table._kinds[n] != "clock"]
+        found = [n for n in found if _name(table, n) in _TIME] or found
+        found = found or [0] * (not table.headers[0] and len(table.headers) == 2)
+    if not found:
+        raise NoColumnError(
+            f"{table._place} has no column of dates. Its columns are {listing(table, every)}. "
+            "Name it with --column time=HEADER."
+        )
+    if len(found) > 1:
+        raise _which(table, found, "--column ")
+    return found
+
+
+def _which(table: RawTable, found: Sequence[int], option: str) -> InputError:
+    return InputError(
+        f"{table._place}: {len(found)} columns could be the time: {listing(table, found)}. "
+        f'Choose one, as in {option}"time={label(table, found[0])}".'
+    )
+
+
+def _site(table: RawTable, selection: Selection, taken: Sequence[int]) -> int | None:
+    """A column that is just called "gauge" or "reservoir" may hold levels, unless it holds text."""
+    if found := picked(table, "site", selection):
+        return found[0][0]
+    ids = _named(table, (_SITE - set(_SITES)) | {"site", "station"}, ("text", "number", "date"))
+    names = _named(table, _SITE | {f"{site}name" for site in _SITES}, ("text",))
+    return next((n for n in [*ids, *names] if n not in taken), None)

@@ -1,0 +1,19 @@
+"""The built-in agency formats. A third party's reader plugin looks just like this one."""
+
+from hydroassess import Reader, hookimpl
+
+__all__: list[str] = []
+
+
+@hookimpl
+def register_readers() -> list[Reader]:
+    return [
+        Reader("USGS WaterML-JSON", f"{__name__}.usgs_json:read_waterml"),
+        Reader("USGS Water Data API GeoJSON", f"{__name__}.usgs_json:read_geojson"),
+        Reader("USGS RDB", f"{__name__}.usgs:read_rdb"),
+        Reader("USGS Water Data API CSV", f"{__name__}.usgs:read_api_table"),
+        Reader("CDEC CSV", f"{__name__}.gauges:read_cdec"),
+        Reader("Water Survey of Canada CSV", f"{__name__}.gauges:read_wsc"),
+        Reader("NHDPlus flowlines", f"{__name__}.inventories:read_nhdplus"),
+        Reader("ORNL EHA", f"{__name__}.inventories:read_eha"),
+    ]

@@ -1,0 +1,1 @@
+"""The commands: each a declaration of inputs, and a function from them to a Result."""

@@ -1,0 +1,209 @@
+"""`hydrology headwater`"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from hydroassess import Chart, Line, Result, method
+from hydroassess_hydrology.curves import level, power_from_head
+from hydroassess_hydrology.flows import Floats, Ranked, mean
+from hydroassess_hydrology.gains import NORMALIZATIONS, Normalization, Power, energy_mwh, gain_mwh, gain_spread, scales
+from hydroassess_hydrology.methods.basin import Basin, derived_basin, given_basin
+from hydroassess_hydrology.methods.headwater_inputs import HeadwaterInputs
+from hydroassess_hydrology.methods.records import LABELS, rows_of
+from hydroassess_hydrology.plant import GRAVITY
+from hydroassess_hydrology.storage import is_dated_the_first
+
+_EXCEEDANCE = np.arange(1001) / 1000
+_FEWEST_YEARS = 3
+_SCALED = {
+    "both": "Both records are scaled to the average of their means",
+    "regulated": "The regulated record is scaled to the mean of the unregulated",
+    "unregulated": "The unregulated record is scaled to the mean of the regulated",
+    "none": "Neither record is scaled, so any difference in their volumes is part of the gain",
+}
+
+
+@method(
+    title="Headwater benefits",
+    example="--regulated larch-flow.csv --storage larch-storage.csv --min-flow 20m3/s --max-flow 200m3/s "
+    "--ratio 16kW/cfs --out headwater.html",
+    labels={
+        **LABELS,
+        "annual_gain_mwh": "Gain a year",
+        "gain_low_mwh": "Interval, from",
+        "gain_high_mwh": "Interval, to",
+        "confidence": "Confidence (%)",
+        "enhanced_gain_mwh": "Gain by the enhanced method",
+        "regulated_mean_m3s": "Regulated mean flow",
+        "unregulated_mean_m3s": "Unregulated mean flow",
+        "normalize": "Normalization",
+        "days": "Days with flow and storage",
+        "negative_days": "Days of negative derived flow",
+        "normalizations": "The gain under each normalization",
+        "statistics": "Flow statistics, before normalizing",
+        "reservoirs": "Each reservoir's increment",
+    },
+)
+def headwater(inputs: HeadwaterInputs) -> Result:
+    """The yearly energy that a plant gains from reservoirs upstream, by flow duration analysis (EFDAM).
+
+    Give the unregulated flows, or the storage to derive them from; and describe the plant by a ratio, by a power curve,
+    or by head and efficiency. To give a record its own period, sheet or site, name it: --to unregulated=1978-09-30.
+    """
+    inputs.check()
+    power = inputs.power()
+    basin = derived_basin(inputs, inputs.monthly_storage != "as-dated") if inputs.storage else given_basin(inputs)
+    regulated, unregulated = basin.pair
+    gain = gain_mwh(regulated, unregulated, power, inputs.normalize)
+    low = high = np.nan
+    if basin.complete_years >= _FEWEST_YEARS:
+        low, high = gain_spread(basin.pair, power, inputs.normalize, inputs.confidence, inputs.resamples, inputs.seed)
+
+    ranked = {"regulated": Ranked(*regulated[:2]), "unregulated": Ranked(*unregulated[:2])}
+    curves = {"exceedance": _EXCEEDANCE, **{f"{name}_m3s": one.at(_EXCEEDANCE) for name, one in ranked.items()}}
+    for name, scale in zip(ranked, scales(regulated.mean, unregulated.mean, inputs.normalize), strict=True):
+        curves[f"{name}_normalized_m3s"] = scale * curves[f"{name}_m3s"]
+    return Result(
+        figures={
+            "annual_gain_mwh": gain,
+            "gain_low_mwh": gain + low,
+            "gain_high_mwh": gain + high,
+            "confidence": None if np.isnan(low) else inputs.confidence,
+            "method": "standard" if inputs.ratio else "enhanced",
+            "normalize": inputs.normalize,
+            "regulated_mean_m3s": regulated.mean,
+            "unregulated_mean_m3s": unregulated.mean,
+            "days": len(regulated.flow) if inputs.storage else None,
+            "negative_days": int((unregulated.flow < 0).sum()) if inputs.storage else None,
+            "complete_years": basin.complete_years,
+            "years_left_out": basin.left_out,
+        },
+        tables={
+            "curves": rows_of(curves),
+            "normalizations": [_normalized(inputs, basin, power, normalize) for normalize in NORMALIZATIONS],
+            "statistics": [{"record": name, "count": one.count, **one.statistics()} for name, one in ranked.items()],
+            "reservoirs": _increments(inputs, basin, power) if len(inputs.storage) > 1 else [],
+        },
+        details=["curves"],
+        charts=_charts(inputs, curves["regulated_normalized_m3s"], curves["unregulated_normalized_m3s"], power),
+        notes=[*_notes(inputs), *basin.notes],
+        warnings=[*basin.warnings, *_warnings(inputs, basin, power)],
+    )
+
+
+def _normalized(inputs: HeadwaterInputs, basin: Basin, power: Power, normalize: Normalization) -> dict[str, Any]:
+    after, before = scales(basin.pair[0].mean, basin.pair[1].mean, normalize)
+    row = {"normalize": normalize, "regulated_scale": after, "unregulated_scale": before}
+    row["annual_gain_mwh"] = gain_mwh(*basin.pair, power, normalize)
+    if inputs.ratio:  # the same ratio as a power curve, which is nothing under the minimum flow
+        line = power_from_head(level(inputs.ratio / GRAVITY), level(1), inputs.min_flow, inputs.max_flow)
+        row["enhanced_gain_mwh"] = gain_mwh(*basin.pair, line, normalize)
+    return row
+
+
+def _increments(inputs: HeadwaterInputs, basin: Basin, power: Power) -> list[dict[str, Any]]:
+    """What each reservoir added to those before it. Every stage is scaled to one mean, so they sum to the gain."""
+    regulated, unregulated = basin.pair
+    target = regulated.mean * scales(regulated.mean, unregulated.mean, inputs.normalize)[0]
+    energies = [energy_mwh(one, power, 1 if inputs.normalize == "none" else target / one.mean) for one in basin.stages]
+    return [
+        {"reservoir": storage.name, "order": order, "annual_gain_mwh": after - before}
+        for order, (storage, (before, after)) in enumerate(zip(inputs.storage, pairwise(energies), strict=True), 1)
+    ]
+
+
+def _charts(inputs: HeadwaterInputs, after: Floats, before: Floats, power: Power) -> list[Chart]:
+    def between(after: Floats, before: Floats) -> list[Line]:
+        return [
+            Line("Gain", _EXCEEDANCE, np.maximum(after, before), "area", before),
+            Line("Loss", _EXCEEDANCE, np.maximum(after, before), "area", after),
+        ]
+
+    def both(after: Floats, before: Floats) -> list[Line]:
+        return [Line("Regulated", _EXCEEDANCE, after), Line("Unregulated", _EXCEEDANCE, before)]
+
+    least, most = inputs.min_flow, inputs.max_flow
+    limits = Line("The turbines' range", [0, 1, np.nan, 0, 1], [least, least, np.nan, most, most], "dashed")
+    scaled = "" if inputs.normalize == "none" else "The flows are normalized. "
+    charts = [
+        Chart(
+            title="The area between the duration curves",
+            x="exceedance",
+            y="flow_m3s",
+            lines=[*between(np.clip(after, least, most), np.clip(before, least, most)), *both(after, before), limits],
+            y_range=(0, 1.5 * most),
+            caption=f"{scaled}Only the area within the turbines' range counts.",
+        ),
+        Chart(
+            title="Both duration curves, whole",
+            x="exceedance",
+            y="flow_m3s",
+            lines=both(after, before),
+            log=True,
+            caption=scaled,
+        ),
+    ]
+    if not inputs.ratio:
+        lines = [*between(power(after), power(before)), *both(power(after), power(before))]
+        caption = "The plant's power at each flow of the curves above. The net area, times 8,760 hours, is the gain."
+        charts.insert(1, Chart(title="The same, as power", x="exceedance", y="power_kw", lines=lines, caption=caption))
+    return charts
+
+
+def _notes(inputs: HeadwaterInputs) -> list[str]:
+    standard = (
+        "Standard method: the gain is the ratio × the area between the duration curves from the minimum to the maximum "
+        "flow × 8,760 hours. The enhanced method, at the same ratio, differs: it also counts the power at the minimum "
+        "flow as won or lost whenever the river crosses that flow."
+    )
+    enhanced = (
+        "Enhanced method: the gain is the mean power on the regulated flows, less that on the unregulated, "
+        "× 8,760 hours. "
+        "Power is nothing under the minimum flow, and the turbines take no more than the maximum."
+    )
+    return [
+        f"{standard if inputs.ratio else enhanced} After Bao and others (ORNL), the EFDAM model.",
+        f"{_SCALED[inputs.normalize]}.",
+        "The gain uses every value. The interval comes from drawing complete years with replacement, and is placed "
+        "about the gain. It shows how years differ, and not errors of gauging or of the plant's data. "
+        "It takes years as "
+        "independent, so it is too narrow where storage or droughts carry over.",
+        "FERC accepts flow duration analysis only where the basin is simple or the benefits are small (18 CFR 11.13).",
+    ]
+
+
+def _warnings(inputs: HeadwaterInputs, basin: Basin, power: Power) -> list[str]:
+    regulated, unregulated = basin.pair
+    warnings = []
+    if basin.complete_years < _FEWEST_YEARS:
+        warnings.append(
+            f"There is no interval: it needs {_FEWEST_YEARS} complete years in each record. See --complete."
+        )
+    elif basin.complete_years < 10:
+        warnings.append(f"With only {basin.complete_years} complete years, both the gain and its interval are rough.")
+    if abs(difference := regulated.mean / unregulated.mean - 1) > 0.1:
+        warnings.append(
+            f"The regulated mean is {abs(difference):.0%} {'above' if difference > 0 else 'below'} the unregulated, "
+            "but the "
+            "method takes the volumes to be equal. Check the units, the periods and the drainage areas."
+        )
+    if inputs.monthly_storage is None and any(map(is_dated_the_first, inputs.storage)):
+        other = gain_mwh(*derived_basin(inputs, month_end=False).pair, power, inputs.normalize)
+        warnings.append(
+            "Monthly storage that is dated the 1st was taken as that at the month's end, as agencies give it. "
+            "If it was "
+            f"read on the 1st, add --monthly-storage as-dated: the gain is then {other:,.0f} MWh a year."
+        )
+    if inputs.head_curve is not None and len(inputs.head_curve) > 1:
+        flow, (first, last) = regulated.flow, np.sort(inputs.head_curve["flow"])[[0, -1]]
+        if beyond := mean((flow > last) | ((flow < first) & (flow >= inputs.min_flow)), regulated.hours):
+            warnings.append(
+                f"For {beyond:.1%} of the time the regulated flow is beyond the head curve, whose end value is used."
+            )
+    if all(np.all(one.flow <= inputs.min_flow) or np.all(one.flow >= inputs.max_flow) for one in basin.pair):
+        warnings.append("No flow lies between --min-flow and --max-flow. Check them, and the units of the records.")
+    return warnings

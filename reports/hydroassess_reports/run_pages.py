@@ -1,0 +1,158 @@
+"""A run of a method as blocks: a page of its own, a section of a report, or text for a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal
+
+from hydroassess.runs import INPUTS, READ, Run
+from hydroassess.text import count, series
+from hydroassess_reports.blocks import Block, Column, Entry, Figures, Heading, Plot, Report, Table, Text
+from hydroassess_reports.display import Display, Row, filled_columns, is_number
+
+_HEADLINES = 4
+_WIDEST = 9  # columns; a wider table is cut into several
+_MOST_SOURCES = 12
+
+
+def run_report(run: Run, units: str) -> Report:
+    read = run.result.tables[READ]
+    about = [row["site_name"] or row["site"] or row["file"] for row in read[:1] if len(read) <= _MOST_SOURCES]
+    subtitle = " · ".join([*filter(None, [run.plant]), *about]) or run.method
+    return Report(run.title, subtitle, "", list(run_blocks(run, units, 1)))
+
+
+def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
+    result, display = run.result, Display(units, run.result.labels)
+    figures = known_figures(run, display)
+    yield Figures([(words, Entry(text)) for words, text in figures[:_HEADLINES]])
+    for text in sources(run):
+        yield Text(text, "note")
+    for text in result.warnings:
+        yield Text(text, "warning")
+    for chart in result.charts:
+        yield Plot(chart, display)
+    if rest := figures[_HEADLINES:]:
+        half = (len(rest) + 1) // 2
+        columns = [Column("Figure", share=33), Column("Value", "right", 17)] * 2
+        yield Heading("Further figures", level)
+        yield Table(
+            columns,
+            [[*rest[n], *(rest[n + half] if n + half < len(rest) else ("", ""))] for n in range(half)],
+            whole=True,
+        )
+    for title, tables in shown_tables(run, display):
+        yield Heading(title, level)
+        yield from tables
+    if left := left_out(run):
+        yield Text(left, "note")
+    if result.notes:
+        yield Heading("Method", level)
+        yield from map(Text, result.notes)
+    yield Heading("Inputs", level)
+    yield from provenance(run)
+
+
+def known_figures(run: Run, display: Display) -> list[tuple[str, str]]:
+    figures = run.result.figures.items()
+    return [
+        (display[name].words, display.figure(name, value)) for name, value in figures if value not in (None, "", [])
+    ]
+
+
+def shown_tables(run: Run, display: Display) -> Iterator[tuple[str, list[Table]]]:
+    for name, rows in run.result.tables.items():
+        if filled_columns(rows) and name not in (READ, INPUTS, *run.result.details):
+            first, *others = filled_columns(rows)
+            pieces = -(-len(others) // (_WIDEST - 1)) or 1
+            size = -(-len(others) // pieces)
+            yield (
+                display[name].words,
+                [_table(rows, [first, *others[n * size : (n + 1) * size]], display) for n in range(pieces)],
+            )
+
+
+def left_out(run: Run) -> str:
+    tables = run.result.tables
+    names = [f"{name} ({count(len(tables[name]), 'row')})" for name in run.result.details if tables.get(name)]
+    return f"Not shown, but in the workbook (--out FILE.xlsx) and in --json: {series(names)}." if names else ""
+
+
+def sources(run: Run) -> list[str]:
+    """What was read, a sentence for each file and site."""
+    rows = run.result.tables[READ]
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault((row["input"], row["file"], row["site"], row["first"], row["last"]), []).append(row)
+    if len(rows) > _MOST_SOURCES and rows[0]["first"]:
+        files, totals = (
+            len({(row["file"], row["sha256"]) for row in rows}),
+            {k: sum(r[k] or 0 for r in rows) for k in ("used", "missing", "repeated")},
+        )
+        return [
+            f"Read {count(len(rows), 'record')} from {count(files, 'file')}: {_tally(totals)}. "
+            "The table `read` has each."
+        ]
+    return [_source(group) for group in groups.values()]
+
+
+def _source(rows: Sequence[Row]) -> str:
+    first = rows[0]
+    site = first["site"] and " ".join(filter(None, ["site", first["site"], first["site_name"]]))
+    about = [
+        first["format"] if first["sha256"] and first["format"] != "table" else "",
+        first["sheet"] and f'sheet "{first["sheet"]}"',
+        site,
+    ]
+    place = first["file"] + (f" ({', '.join(filter(None, about))})" if any(about) else "")
+    columns = [
+        f'{row["role"]} from "{row["column"]}"' + (f" in {row['unit']}" if row["unit"] not in (None, "share") else "")
+        for row in rows
+    ]
+    if first["repeated"] is None:
+        missing = sum(row["missing"] for row in rows)
+        return (
+            f"Read {place}: {series(columns)}; {count(first['used'] + first['missing'], 'row')}, "
+            f"{count(missing, 'blank cell')}."
+        )
+    period = (
+        f", every {first['step'].removeprefix('1 ')} from {first['first']} to {first['last']} by "
+        f'"{first["time_column"]}"'
+        if first["first"]
+        else ""
+    )
+    return f"Read {place}: {series(columns)}{period}; {'; '.join(map(_tally, rows))}."
+
+
+def _tally(row: Row) -> str:
+    conflicts = f" ({row['conflicting']:,} in conflict)" if row.get("conflicting") else ""
+    return f"{count(row['used'], 'value')} used, {row['missing']:,} missing, {row['repeated']:,} repeated{conflicts}"
+
+
+def provenance(run: Run) -> Iterator[Block]:
+    """Enough to run it again: the inputs, the files' hashes and the versions."""
+    values: dict[tuple[str, bool], list[str]] = {}
+    for row in run.result.tables[INPUTS]:
+        values.setdefault((row["input"], row["default"]), []).append(row["value"])
+    given = [[flag, _some(texts)] for (flag, is_default), texts in values.items() if not is_default]
+    if defaults := [f"{flag} {texts[0]}" for (flag, is_default), texts in values.items() if is_default]:
+        given.append(["By default", ", ".join(defaults)])
+    yield Table([Column("Input", share=26), Column("Value")], given)
+    hashes = list(dict.fromkeys((row["file"], row["sha256"]) for row in run.result.tables[READ] if row["sha256"]))
+    if hashes:
+        yield Table([Column("File", share=40), Column("SHA-256")], hashes)
+    stored = f" Stored for {run.plant} as run {run.id[:8]}, by {run.author}, at {run.time}." if run.id else ""
+    yield Text(f"Made by `{run.method}` with {run.version}.{stored}", "note")
+
+
+def _some(texts: Sequence[str]) -> str:
+    return ", ".join(texts[:_MOST_SOURCES]) + (
+        f", and {len(texts) - _MOST_SOURCES:,} more" if len(texts) > _MOST_SOURCES else ""
+    )
+
+
+def _table(rows: Sequence[Row], names: Sequence[str], display: Display) -> Table:
+    values = {name: [row[name] for row in rows] for name in names}
+    columns = [Column(display[name].title, "right" if any(map(is_number, values[name])) else "left") for name in names]
+    cells = list(zip(*(display.column(name, values[name]) for name in names), strict=True))
+    return Table(columns, cells, whole=len(rows) <= 20, compact=True)
