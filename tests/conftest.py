@@ -3,15 +3,19 @@ import json
 import os
 import shutil
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
+from types import SimpleNamespace
+from typing import Annotated
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import hydroassess.guides.load
 import hydroassess.registry
+from hydroassess import File, Result, Role, Table, TimeSeries, method
 from hydroassess_app.cli import run
-from samples import PLANT
+from hydroassess_hydrology.methods.records import FLOW_NAMES
+from samples import PLANT, ROOT
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
@@ -45,6 +49,15 @@ def program():
         return found
 
     return find
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public records, which is not in the repository. CI must have it."""
+    folder = ROOT.parent / "shared/data"
+    if not folder.is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the public records are not in {folder}")
+    return folder
 
 
 @dataclass
@@ -146,3 +159,51 @@ def install(tmp_path, monkeypatch):
     yield install
     for name in names:
         sys.modules.pop(name, None)
+
+
+def _probe(kind, given, roles, options):
+    """What a method with one file input is handed, and what the host adds to its result."""
+    inputs = make_dataclass("Inputs", [("file", Annotated[kind, File("A file.", roles, positional=True)])])
+    seen = []
+
+    def keep(values):
+        seen.append(values.file)
+        return Result()
+
+    keep.__annotations__ = {"values": inputs}
+    return method(title="Probe", example="")(keep)(given, **options), seen[0]
+
+
+@pytest.fixture(scope="session")
+def as_file(tmp_path_factory):
+    """Content becomes a file. Anything else is left as it is."""
+    path = tmp_path_factory.mktemp("reader") / "f.csv"
+
+    def as_file(given):
+        if not isinstance(given, str | bytes):
+            return given
+        path.write_bytes(given.encode() if isinstance(given, str) else given)
+        return path
+
+    return as_file
+
+
+@pytest.fixture(scope="session")
+def read_series(as_file):
+    def read(given, roles=None, **options):
+        result, series = _probe(TimeSeries, as_file(given), roles or {"flow": Role("m3/s", FLOW_NAMES)}, options)
+        return SimpleNamespace(
+            series=series,
+            values=next(iter(series.values.values())).tolist(),
+            times=[str(time).removesuffix(":00").removesuffix("T00:00") for time in series.times],
+            hours=series.hours.tolist(),
+            read=result.tables["read"][0],
+            warnings=" ".join(result.warnings),
+        )
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def read_table(as_file):
+    return lambda given, roles, **options: _probe(Table, as_file(given), roles, options)[1]

@@ -1,5 +1,6 @@
 """Invented inputs that several test files share."""
 
+from datetime import date, timedelta
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
@@ -79,3 +80,13 @@ READINGS_HEADER = "unit,component,part,test,date,reading,value"
 
 def readings(where, **values):
     return [f"{where},{key},{value}" for key, value in values.items()]
+
+
+CFS = 0.3048**3
+ACRE_FOOT = 43560 * CFS
+
+
+def daily(values, start="2021-01-01", header="date,flow_m3s"):
+    """The text of a daily record. None leaves its day out."""
+    days = (date.fromisoformat(start) + timedelta(n) for n in range(len(values)))
+    return "\n".join([header, *(f"{d},{v}" for d, v in zip(days, values, strict=True) if v is not None), ""])

@@ -18,9 +18,10 @@ def floats(values: ArrayLike) -> Floats:
 
 def mean(values: ArrayLike, hours: ArrayLike | None = None) -> float:
     values = floats(values)
-    if np.isnan(values).any():
-        hours, values = None if hours is None else floats(hours)[~np.isnan(values)], values[~np.isnan(values)]
-    return float(np.average(values, weights=None if hours is None else floats(hours))) if values.size else math.nan
+    weights = np.broadcast_to(floats(1 if hours is None else hours), values.shape)
+    if (is_missing := np.isnan(values)).any():
+        values, weights = values[~is_missing], weights[~is_missing]
+    return float(np.average(values, weights=None if hours is None else weights)) if values.size else math.nan
 
 
 class Ranked:

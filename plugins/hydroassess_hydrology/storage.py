@@ -42,12 +42,14 @@ def is_dated_the_first(series: TimeSeries) -> bool:
 def daily_filling(series: TimeSeries, storage: Floats, month_end: bool) -> Daily:
     """The rate at which a reservoir filled on each day: from the day before, or evenly since the reading before.
 
-    A day's storage is its last reading. No change is taken across a gap.
+    A day's storage is its last reading, unless that is hours earlier than on other days. No change is taken across a gap.
     """
     days = (
         _days(series.times.astype("M8[M]") + 1) - 1 if month_end and is_dated_the_first(series) else _days(series.times)
     )
     is_last = np.r_[days[1:] > days[:-1], True]
+    clock = series.times.astype(np.int64) % _DAY_SECONDS
+    is_last &= (series.hours >= 24) | (clock >= np.median(clock[is_last]) - 3600 * (24 - _LEAST_HOURS))
     days, storage, hours = days[is_last], storage[is_last], series.hours[is_last]
     apart = np.diff(days)
     is_step = apart <= np.maximum(1, 1.15 * hours[:-1] / 24)

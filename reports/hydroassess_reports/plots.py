@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from hydroassess.result import Chart, Line
 from hydroassess_reports.display import Display, is_plain_number
@@ -113,6 +113,8 @@ def _log_scale(axes: Axes, values: Any) -> None:
     elif positive.max() > 20 * positive.min():
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())
+        if positive.max() < 1000 * positive.min():
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
         axes.set_ylim(bottom=0)
 

@@ -39,6 +39,8 @@ def _chosen_table(result: Result, name: str | None) -> Sequence[Row]:
     name = name or next(name for name in tables if name not in (READ, INPUTS))
     if name not in tables:
         raise InputError(f"--table: this run has no table {quoted(name)}. {suggest(name, tables)}")
+    if not tables[name]:
+        raise InputError(f"--out: the table {name} has no rows in this run. Choose another with --table.")
     return tables[name]
 
 

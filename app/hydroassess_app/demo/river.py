@@ -21,7 +21,7 @@ DOWNSTREAM = _MARK + (
 def flow_and_storage() -> tuple[str, str]:
     """Twenty water years of snowmelt and storms. The reservoir releases more as it fills, and spills when full."""
     chance = random.Random(1964)
-    flows, storages = [_MARK, "date,flow_m3s\n"], [_MARK, "date,storage_Mm3\n"]
+    flows, storages = [_MARK, "site,date,flow_m3s\n"], [_MARK, "date,storage_Mm3\n"]
     day, storage, storm, wetness = date(2004, 10, 1), 600.0, 0.0, 1.0
     while day < date(2024, 10, 1):
         if (day.month, day.day) == (10, 1):
@@ -30,7 +30,7 @@ def flow_and_storage() -> tuple[str, str]:
         inflow = wetness * (28 + storm + 400 * math.exp(-(((day.timetuple().tm_yday - 150) / 38) ** 2)))
         release = max(15 + 190 * (storage / 1500) ** 0.8, inflow - (1500 - storage) / _DAY_MM3)
         storage += (inflow - release) * _DAY_MM3
-        flows.append(f"{day},{release:.1f}\n")
+        flows.append(f"Invented River,{day},{release:.1f}\n")
         storages.append(f"{day},{storage:.2f}\n")
         day += timedelta(1)
     return "".join(flows), "".join(storages)

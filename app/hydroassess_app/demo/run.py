@@ -68,7 +68,13 @@ def run_demo(folder: Path) -> Result:
     write_report("site-visit", _PLANT, site_report, db=db)
     write_report("public", _PLANT, public_report, db=db)
     run_method(
-        "hydrology potential", file=river[0], head="210ft", design_flow="200m3/s", turbine="francis", out=potential
+        "hydrology potential",
+        file=river[0],
+        head="210ft",
+        design_flow="200m3/s",
+        unit_count=4,
+        turbine="francis",
+        out=potential,
     )
     scores = score_visit(_PLANT, db=db)
 

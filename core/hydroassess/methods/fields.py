@@ -60,7 +60,7 @@ class File:
 
     - `each` is a noun, such as "gauge". The command then takes many, and tabulates the figures of each.
     - `undated` lets it be a single column with no times.
-    - `lead_in` keeps the day before --from, and a coarse record's after --to, to take differences.
+    - `lead_in` also keeps the readings just outside --from and --to, for a method that takes differences.
     """
 
     help: str

@@ -37,7 +37,7 @@ class Files:
         chosen = selections(given, roles)
         timed = [name for name in roles if "time" in roles[name]]
         if not timed and any(one.start or one.end for one in chosen.values()):
-            raise InputError("--from and --to need a record with dates. Use --where to choose rows.")
+            raise InputError("--from and --to are for a record with dates. Leave them out.")
         self.requests = {}
         for field in (field for field in fields if field.name in markers):
             marker, selection, is_one = markers[field.name], chosen[field.name], len(self.sources[field.name]) == 1
@@ -64,9 +64,10 @@ class Files:
     def each(self, field: Field) -> Iterator[tuple[Reading, float]]:
         """Each series of an input, one file open at a time, with the share of them all that is then done."""
         sources, request = self.sources[field.name], self.requests[field.name]
+        names = [Path(source).name if _is_path(source) else "" for source in sources]
         for n, source in enumerate(sources):
             try:
-                readings = [part.read for part in Opened(source, request).parts()]
+                readings = [part.read for part in Opened(source, request, whole_path=names.count(names[n]) > 1).parts()]
             except InputError as error:
                 readings = [partial(refusing, error)]
             for k, read in enumerate(readings, 1):

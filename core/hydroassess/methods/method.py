@@ -139,7 +139,8 @@ class Call:
             progress(done)
         if not rows or (problems and not self.given.get("skip_bad")):
             more = [f"And {len(problems) - _SHOWN:,} more."] * (len(problems) > _SHOWN)
-            raise InputError(*problems[:_SHOWN], *more, *["To go on without these, add --skip-bad."] * bool(rows))
+            *first, final = [*problems[:_SHOWN], *more]
+            raise InputError(*first, final + " Or add --skip-bad, to go on with the others." * bool(rows))
         self.files.check_options()
         warnings = [*(f"Skipped: {text}" for text in problems), *warnings]
         more = [f"And {len(warnings) - _SHOWN:,} more: see the table of cautions, in --json or in --out FILE.xlsx."]

@@ -61,9 +61,9 @@ class Request:
 
 
 class Opened:
-    """A file whose format is known."""
+    """A file whose format is known. It goes by its `whole_path` where its name would not tell it from another."""
 
-    def __init__(self, given: Any, request: Request) -> None:
+    def __init__(self, given: Any, request: Request, whole_path: bool = False) -> None:
         self.request = request
         self.warnings: list[str] = []
         self.format, self.sha256 = "table", None
@@ -72,7 +72,7 @@ class Opened:
             self.tables = [RawTable.of(given, self.name)]
             return
         source, self.sha256 = open_source(Path(given).expanduser(), request.is_wanted)
-        self.name = source.name
+        self.name = source.name = one_line(str(given)) if whole_path else source.name
         for reader in request.readers:
             try:
                 with redirect_stdout(sys.stderr):
@@ -182,7 +182,7 @@ class Opened:
         def read(site: str | None, rows: Any, choice: Any) -> tuple[TimeSeries, Account]:
             column = label(raw, choice.position)
             is_one_of_several = len(layout.roles[first]) > 1 or any(pick.header for pick in request.selection.picks)
-            name = Path(self.name).stem if self.sha256 and not is_one_of_several else column
+            name = self.name.removesuffix(Path(self.name).suffix) if self.sha256 and not is_one_of_several else column
             if site:
                 name = f"{site} {column}" if len(layout.roles[first]) > 1 else site
             choices = {first: choice} | {role: layout.roles[role][0] for role in others}

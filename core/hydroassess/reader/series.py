@@ -80,6 +80,7 @@ def series_from(
         monthly=spans.monthly,
         dated=layout.clock is not None,
     )
+    account.warnings += _about_steps(place, spans)
     for role, choice in choices.items():
         one, known = found[role], is_known[role]
         missing = int(np.isnan(one.values).sum())
@@ -119,9 +120,10 @@ def _within(body: Body, selection: Selection, lead_in: bool, place: str) -> Body
         first, last = (np.datetime64(int(day), "D") for day in (days.min(), days.max()))
         raise InputError(f"{place} runs from {first} to {last}, and has nothing from --from to --to. Check the period.")
     if lead_in:
-        before, after = days[days < days[inside].min()], days[days > days[inside].max()]
-        falls_short = len(after) and after.min() > days[inside].max() + 1
-        inside |= np.isin(days, [before.max(initial=-np.inf), after.min() if falls_short else np.inf])
+        every = np.unique(days)
+        first, last = np.searchsorted(every, [days[inside].min(), days[inside].max()])
+        is_coarse = len(every) > 1 and bool(np.median(np.diff(every)) > 1)
+        inside = np.isin(days, every[max(0, first - 1 - is_coarse) : last + 1 + is_coarse])
     return body.of(inside)
 
 
@@ -155,6 +157,20 @@ def _about_values(place: str, name: str, role: Role, values: Floats, unit: str) 
     if set(f"{top:.10g}") <= set("9.") and top >= 9999 and top > 10 * values[values < top].max(initial=0):
         warnings.append(f"{place}: {top:.10g} was kept as a real {name}. If it is a code, add it with --missing.")
     return warnings
+
+
+def _about_steps(place: str, spans: Spans) -> list[str]:
+    """Values that stand for longer than others may be a coarser step, or all that is left of a stretch with gaps."""
+    steps, counts = np.unique(spans.seconds, return_counts=True)
+    shortest = steps[counts * steps >= min(DAY, (counts * steps).max())][0]
+    if not (is_long := spans.seconds >= 1.5 * shortest).any():
+        return []
+    first, last = (str(time)[:10] for time in spans.clock[is_long].astype("M8[s]")[[0, -1]])
+    return [
+        f"{place}: the step is longer for {count(int(is_long.sum()), 'value')} from {first} to {last}, "
+        "which weigh as the "
+        "time that they stand for. If that stretch has gaps instead, give it rows with blank values."
+    ]
 
 
 def _spelt(times: Times, spans: Spans) -> list[str]:

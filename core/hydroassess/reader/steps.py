@@ -122,6 +122,8 @@ def _seconds(apart: Ints) -> Floats:
         starts, counts = starts[joins], np.add.reduceat(counts, joins)
     steps = even[starts]
     holds = (counts * steps >= DAY) & (counts >= np.select([steps > DAY, steps == DAY], [12, 3], 2))
+    if (holds & (steps <= DAY)).any():  # then values every second or third day are gaps, and only weekly ones a step
+        holds &= (steps <= DAY) | (steps >= 7 * DAY)
     if holds.any():
         step = steps[holds][np.maximum(np.searchsorted(starts[holds], np.arange(len(even) + 1), "right") - 1, 0)]
     else:

@@ -188,11 +188,11 @@ def _numbers(parts: Mapping[str, Parts]) -> dict[str, float]:
 
 
 def _centuries(years: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The shortest span that holds these two-digit years, as late as it can be without ending in the future."""
-    present = np.unique(years)
-    last = int(present[np.argmax(np.diff(np.r_[present, present[0] + 100]))])
-    this_year = date.today().year
-    return this_year - (this_year - last) % 100 - (last - years) % 100
+    """The latest years that are not in the future. A record that runs on through this one's digits is a century back."""
+    last, present = date.today().year, set(years.tolist())
+    if {last % 100, (last + 1) % 100} <= present and len(present) < 100:
+        last = next(year for year in range(last - 99, last) if (year + 1) % 100 not in present)
+    return last - (last - years) % 100
 
 
 def _numbered(cells: pl.Series, stamps: Stamps) -> Floats:

@@ -91,8 +91,8 @@ def derived_basin(inputs: HeadwaterInputs, month_end: bool) -> Basin:
 
     if unpaired := len(outflow.days) - len(days):
         warnings.append(
-            f"{unpaired:,} of the {len(outflow.days):,} days of regulated flow have no change of storage, "
-            "and are left out."
+            "Left out, for want of storage on the day or the day before: "
+            f"{unpaired:,} of the {len(outflow.days):,} days of regulated flow."
         )
     if negative := int((flows[0] < 0).sum()):
         warnings.append(

@@ -48,6 +48,7 @@ class ChargesInputs:
         Literal["zero", "equal"] | None,
         Option("For a reservoir that generates nothing: Ej is zero, or is equal to the downstream gains."),
     ] = None
+    year: Annotated[int | None, Option("Give only this year's charges, after the losses of earlier ones.")] = None
     value: Annotated[float | None, Option("What gained energy is worth, for the cap.", "USD/MWh", at_least=0)] = None
 
 
@@ -86,7 +87,10 @@ def charges(inputs: ChargesInputs) -> Result:
 
     uncapped, totals = np.zeros(len(table)), []
     cap = np.full(len(table), np.nan) if value is None else _CAP * value * net
-    for year in np.unique(years):
+    is_shown = years == (inputs.year or years)
+    if not is_shown.any():
+        raise InputError(f"--year: no row is for {inputs.year}. Check it, and the file's column of years.")
+    for year in np.unique(years[is_shown]):
         rows = np.flatnonzero(years == year)
         year_cost = _of_year(table, rows, cost, "cost")
         made = None if generation is None else _of_year(table, rows, generation, "generation")
@@ -124,9 +128,10 @@ def charges(inputs: ChargesInputs) -> Result:
                     "status": status[n],
                 }
                 for n in np.argsort(years, kind="stable")
+                if is_shown[n]
             ],
             "years": totals if len(totals) > 1 else [],
-            "losses": losses,
+            "losses": [row for row in losses if inputs.year in (None, row["year"])],
         },
         charts=[
             Chart(

@@ -179,6 +179,10 @@ def _notes(inputs: HeadwaterInputs) -> list[str]:
 def _warnings(inputs: HeadwaterInputs, basin: Basin, power: Power) -> list[str]:
     regulated, unregulated = basin.pair
     warnings = []
+    if not basin.complete_years:
+        warnings.append(
+            "A record has no complete year, so the gain is scaled from part of one, and may favour a season."
+        )
     if basin.complete_years < _FEWEST_YEARS:
         warnings.append(
             f"There is no interval: it needs {_FEWEST_YEARS} complete years in each record. See --complete."

@@ -66,13 +66,14 @@ class _PlantOptions(GaugeFile):
     design_exceedance: Annotated[
         float | None, Option("Or: design for the usable flow at this exceedance.", "share")
     ] = None
+    unit_count: Annotated[int, Option("How many like units share the design flow.", at_least=1, at_most=100)] = 1
     turbine: Annotated[Turbine | None, Option("The type, whose generic part-load curve is used.")] = None
     efficiency: Annotated[
         float | None, Option("Or: one efficiency at all flows. Default: --plant-efficiency.", "share", above=0)
     ] = None
     generator_efficiency: Annotated[float, Option("With --turbine: the generator's.", "share", above=0)] = 0.98
     min_flow: Annotated[
-        float | None, Option("The least that the turbine runs on. Default: by type, or none.", "m3/s", at_least=0)
+        float | None, Option("The least that a unit runs on. Default: by type, or none.", "m3/s", at_least=0)
     ] = None
     environmental_flow: Annotated[float, Option("What must stay in the river.", "m3/s", at_least=0)] = 0.0
     head_loss: Annotated[
@@ -91,7 +92,7 @@ class PotentialInputs(RecordOptions, _PlantOptions):
 
 @method(
     title="Power potential",
-    example="larch-flow.csv --head 210ft --design-flow 200m3/s --turbine francis --out potential.html",
+    example="larch-flow.csv --head 210ft --design-flow 200m3/s --unit-count 4 --turbine francis --out potential.html",
     labels={
         **LABELS,
         "mean_kw": "Mean theoretical power",
@@ -102,7 +103,7 @@ class PotentialInputs(RecordOptions, _PlantOptions):
         "net_mean_low_kw": "Net mean power, at 75%",
         "net_mean_high_kw": "Net mean power, at 80%",
         "p50_to_p95": "Ratio of P50 to P95",
-        "min_flow_m3s": "Minimum turbine flow",
+        "min_flow_m3s": "Minimum flow of a unit",
         "capacity_factor": "Capacity factor (%)",
         "water_utilization": "Water utilization (%)",
         "firm_kw": "Firm power",
@@ -120,7 +121,7 @@ class PotentialInputs(RecordOptions, _PlantOptions):
 def potential(inputs: PotentialInputs) -> Result:
     """The theoretical and technically available power of a site, and a sweep of design flow against energy.
 
-    With a design flow, it also runs a plant of one unit through the record: its energy by year, its firm and secondary
+    With a design flow, it also runs a plant through the record: its energy by year, its firm and secondary
     energy, its capacity factor and its use of the water.
     """
     _check(inputs)
@@ -162,7 +163,7 @@ def potential(inputs: PotentialInputs) -> Result:
         tables={"sweep": sweep, "levels": rows_of(levels), "power_duration": rows_of(curve), "years": years},
         charts=[*_charts(site, power, sweep), *hydrograph(record, site.flow)],
         notes=[*_notes(inputs), RANKS, site.annual.note, *transfer_note(inputs, factor)],
-        warnings=[*warnings, *_warnings(site, plant)],
+        warnings=[*warnings, *_warnings(site, plant, bool(sweep))],
     )
 
 
@@ -171,8 +172,15 @@ def _check(inputs: PotentialInputs) -> None:
     refuse(
         (inputs.turbine and inputs.efficiency, "--turbine and --efficiency each set the efficiency. Give one."),
         (design and has_share, "--design-flow and --design-exceedance each set the design flow. Give one."),
-        (design and (inputs.min_flow or 0) > design, "--min-flow is above --design-flow. Check both, and their units."),
+        (
+            design and (inputs.min_flow or 0) * inputs.unit_count > design,
+            "--min-flow is above a unit's share of --design-flow. Check both, and their units.",
+        ),
         (inputs.head_loss >= inputs.head, "--head-loss takes the whole of --head. Check both, and their units."),
+        (
+            not inputs.turbine and inputs.generator_efficiency != PotentialInputs.generator_efficiency,
+            "--generator-efficiency goes with --turbine. --efficiency is that of the whole plant.",
+        ),
         (has_pond and not (design or has_share), "--pondage needs a plant. Add --design-flow."),
         (has_pond and not inputs.file.dated, "--pondage needs a record with dates. Add them, or leave it out."),
     )
@@ -188,14 +196,14 @@ class _Site:
         self.design_flow = inputs.design_flow
         if inputs.design_exceedance is not None:
             self.design_flow = float(self.ranked.at(inputs.design_exceedance)) - inputs.environmental_flow
-            if self.design_flow <= 0 or self.design_flow < (inputs.min_flow or 0):
+            if self.design_flow <= 0 or self.design_flow < (inputs.min_flow or 0) * inputs.unit_count:
                 raise InputError("There is too little flow to run on at --design-exceedance. Lower it.")
 
     def min_flow(self, design_flow: float) -> float:
         """A minimum that was given with a design flow keeps its share of other design flows."""
         inputs = self.inputs
         if inputs.min_flow is None:
-            return design_flow * _TURBINES[inputs.turbine][0] if inputs.turbine else 0.0
+            return design_flow / inputs.unit_count * _TURBINES[inputs.turbine][0] if inputs.turbine else 0.0
         return inputs.min_flow * (design_flow / self.design_flow if self.design_flow else 1)
 
     def power(self, flow: Floats | float, design_flow: float) -> Floats:
@@ -206,6 +214,7 @@ class _Site:
             design_flow,
             efficiency=inputs.generator_efficiency if inputs.turbine else inputs.efficiency or inputs.plant_efficiency,
             turbine=inputs.turbine,
+            unit_count=inputs.unit_count,
             min_flow_m3s=self.min_flow(design_flow),
             environmental_flow_m3s=inputs.environmental_flow,
             head_loss_m=inputs.head_loss,
@@ -216,7 +225,9 @@ class _Site:
         power = self.power(self.flow, design_flow)
         capacity = max(self.power(release + design_flow * _EVERY, design_flow).max(), power.max())
         energy, river = yearly_energy_mwh(power, hours), mean(np.maximum(self.flow, 0), hours)
-        used = turbine_flow_m3s(self.flow, design_flow, self.min_flow(design_flow), release) * (power > 0)
+        used = turbine_flow_m3s(self.flow, design_flow, self.min_flow(design_flow), release, self.inputs.unit_count) * (
+            power > 0
+        )
         return {
             "design_flow_m3s": design_flow,
             "capacity_kw": capacity,
@@ -231,7 +242,7 @@ class _Site:
         return [
             {**self.size(flow)[0], "exceedance": float(self.ranked.exceedance((flow + release) * (1 - 1e-12)))}
             for flow in sorted(flows)
-            if flow > 0 and flow >= self.min_flow(flow)
+            if flow > 0 and flow >= self.min_flow(flow) * self.inputs.unit_count
         ]
 
     def simulate(self) -> tuple[dict[str, Any], Floats]:
@@ -249,9 +260,10 @@ class _Site:
             "record_energy_mwh": float(power @ self.hours) / 1000 if inputs.file.dated else None,
         }
         if inputs.pondage is not None:
-            # Flows under the firm one are shortfalls that the user has accepted, and the pond is not spent on them.
-            usable = np.maximum(self.flow, self.ranked.at(inputs.firm_exceedance)) - inputs.environmental_flow
-            held = firm_flow_m3s(usable, self.hours, inputs.pondage)
+            usable = self.flow - inputs.environmental_flow
+            held = max(
+                figures["firm_flow_m3s"], firm_flow_m3s(usable, self.hours, inputs.pondage, inputs.firm_exceedance)
+            )
             ponded = (
                 max(firm, float(self.power(held + inputs.environmental_flow, design_flow))) if inputs.pondage else firm
             )
@@ -329,7 +341,8 @@ def _notes(inputs: PotentialInputs) -> list[str]:
         "Theoretical power in kW = 9.81 × flow in m³/s × gross head in m. A negative flow generates nothing. "
         f"Technically available power is {inputs.conveyance_efficiency * inputs.plant_efficiency:.4g} times that at "
         "Q50.",
-        f"A plant is one run-of-river unit that is never out of service, at a fixed gross head, with {efficiency}. "
+        f"A plant is run-of-river, of {inputs.unit_count} unit{'s' * (inputs.unit_count > 1)} never out of service, "
+        f"at a fixed gross head, with {efficiency}. "
         "Its energy a year is 8,760 hours at its mean power in the complete years. "
         "A year's row has only the hours on record.",
         f"Firm power is there for {100 * inputs.firm_exceedance:.4g}% of the record. "
@@ -340,13 +353,13 @@ def _notes(inputs: PotentialInputs) -> list[str]:
     ]
 
 
-def _warnings(site: _Site, plant: dict[str, Any]) -> list[str]:
+def _warnings(site: _Site, plant: dict[str, Any], has_sweep: bool) -> list[str]:
     inputs, annual, warnings = site.inputs, site.annual, []
     years = site.hours.sum() / YEAR_HOURS
     if not inputs.file.dated:
         warnings.append("The record has no dates, so it is not known whether it covers 10 years, or whole ones.")
     elif years < 10:
-        length = f"{np.floor(10 * years) / 10:g} years" if years >= 1 else f"{site.hours.sum() / 24:.3g} days"
+        length = f"{np.floor(10 * years) / 10:.1f} years" if years >= 1 else f"{site.hours.sum() / 24:.3g} days"
         warnings.append(f"The record has only {length} of values. Under 10 years, it may miss the dry and wet ones.")
     if inputs.file.dated and not annual.is_complete.any():
         warnings.append(
@@ -362,14 +375,18 @@ def _warnings(site: _Site, plant: dict[str, Any]) -> list[str]:
         warnings.append(
             f"A {inputs.turbine} turbine usually has {heads[0]} to {heads[1]} m of head. Check --head and --turbine."
         )
-    if plant["annual_energy_mwh"] == 0:
-        warnings.append("The plant never runs. Check --design-flow, --min-flow, --environmental-flow and their units.")
+    if plant["annual_energy_mwh"] == 0 or not has_sweep:
+        warnings.append(
+            "There is too little flow for a plant to run. Check --design-flow, --min-flow, "
+            "--environmental-flow and their units."
+        )
     elif (
         plant["firm_kw"] == 0
         and (plant["firm_flow_with_pondage_m3s"] or plant["firm_flow_m3s"])
         and not plant["firm_with_pondage_kw"]
     ):
         warnings.append(
-            "There is no firm power, as the firm flow is too small for one unit of this size to run on steadily."
+            "There is no firm power, as the firm flow is too small for a unit of this size to run on steadily. "
+            "See --unit-count."
         )
     return warnings

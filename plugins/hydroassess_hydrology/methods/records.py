@@ -63,8 +63,11 @@ class RecordOptions:
     ] = 0.98
 
     def area_factor(self, gauge_area: float | None, warnings: list[str]) -> float:
-        if (self.site_area is None) != (gauge_area is None):
-            raise InputError("--site-area and --gauge-area go together. Give both, or neither.")
+        refuse(
+            (gauge_area and not self.site_area, "--site-area is needed with a gauge's area. Give both, or neither."),
+            (self.site_area and not gauge_area, "--gauge-area is needed with --site-area. Give both, or neither."),
+            (self.area_exponent != 1 and not self.site_area, "--area-exponent needs --site-area and --gauge-area."),
+        )
         if self.site_area is None or gauge_area is None:
             return 1.0
         if not 0.5 <= (ratio := self.site_area / gauge_area) <= 1.5:
@@ -123,11 +126,7 @@ class Annual:
             if month == "January"
             else f"water years from 1 {month}, named for the year that they end in"
         )
-        return (
-            f"Years are {kind}. Annual figures use the complete ones."
-            if self.record.dated
-            else "The record has no dates."
-        )
+        return f"Years are {kind}." if self.record.dated else "The record has no dates."
 
     def totals(self, values: Floats | float) -> Floats:
         """Each year's sum of values times hours. A gap adds nothing."""

@@ -1,0 +1,163 @@
+"""Agency formats, on small invented files in their shapes."""
+
+import json
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from hydroassess import InputError, Role
+from samples import CFS
+
+
+def rdb(site, headers, *rows):
+    lines = [
+        f"# Data for site {site}",
+        f"agency_cd|site_no|datetime|{headers}",
+        "5s|15s|20d" + "|14n" * len(headers.split("|")),
+    ]
+    return "\n".join([*lines, *(f"USGS|{site}|{row}" for row in rows), ""]).replace("|", "\t")
+
+
+SITES = (
+    "#    USGS 00000001 ONE CREEK\n#    USGS 00000002 TWO CREEK\n"
+    + rdb(
+        "00000001",
+        "7_00060_00001|8_00060_00003|8_00060_00003_cd",
+        "2021-01-01|9|1|A",
+        "2021-01-02|9|3|P",
+        "2021-01-03|9|ZFl|",
+    )
+    + rdb("00000002", "01_00065_00003|02_00060_00003", "2021-01-01|0.1|10", "2021-01-02|0.1|30")
+    + rdb("00000003", "01_00065_00003", "2021-01-01|0.1", "2021-01-02|0.1")
+)
+API = [
+    {
+        "monitoring_location_id": "USGS-00000001",
+        "parameter_code": code,
+        "statistic_id": statistic,
+        "time": f"2021-01-0{day}",
+        "value": value,
+        "unit_of_measure": unit,
+    }
+    for code, statistic, day, value, unit in [
+        ("00060", "00003", 2, "3", "ft^3/s"),
+        ("00065", "00003", 1, "0.5", "ft"),
+        ("00060", "00001", 1, "9", "ft^3/s"),
+        ("00060", "00003", 1, "1", "ft^3/s"),
+    ]
+]
+GEOJSON = {"type": "FeatureCollection", "features": [{"properties": {**row, "qualifier": ["ICE"]}} for row in API]}
+WATERML = {
+    "value": {
+        "timeSeries": [
+            {
+                "sourceInfo": {"siteName": "One Creek", "siteCode": [{"value": "00000001"}]},
+                "variable": {"variableCode": [{"value": "00060"}], "unit": {"unitCode": "ft3/s"}, "noDataValue": -88.0},
+                "values": [
+                    {
+                        "value": [
+                            {"value": v, "dateTime": f"2021-01-0{n}T00:00:00.000"}
+                            for n, v in enumerate(["1", "3", "-88"], 1)
+                        ]
+                    }
+                ],
+            }
+        ]
+    }
+}
+CDEC = "STATION_ID,DURATION,SENSOR_NUMBER,SENSOR_TYPE,DATE TIME,OBS DATE,VALUE,DATA_FLAG,UNITS\n" + "".join(
+    f"AAA,D,1,{sensor},2021010{day} 0000,2021010{day + 1} 0000,{value}, ,{unit}\n"
+    for sensor, unit, values in (("OUTFLOW", "CFS", [1, 3, "BRT"]), ("STORAGE", "AF", [500, "---", 700]))
+    for day, value in enumerate(values, 1)
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "form", "size"),
+    [
+        (SITES, {"site": "00000001"}, "USGS RDB", CFS),
+        (SITES.split("# Data for site 00000002")[0].replace("\t", ","), {}, "USGS RDB", CFS),
+        ("datetime,site_no,00060_Mean,00060_Mean_cd\n2021-01-01,01,1,A\n2021-01-02,01,3,A\n", {}, "USGS RDB", CFS),
+        (
+            "\n".join(",".join(row) for row in [API[0], *(one.values() for one in API)]),
+            {},
+            "USGS Water Data API CSV",
+            CFS,
+        ),
+        (json.dumps(GEOJSON), {"site": "00000001"}, "USGS Water Data API GeoJSON", CFS),
+        (json.dumps(WATERML).encode("utf-16"), {}, "USGS WaterML-JSON", CFS),
+        (CDEC, {}, "CDEC CSV", CFS),
+        (
+            "Daily Discharge (m3/s) (PARAM = 1) and Daily Water Level (m) (PARAM = 2)\n ID,PARAM,Date,Value,SYM\n"
+            "00AA001,1,2021/01/01,1,B\n00AA001,1,2021/01/02,3,\n00AA001,2,2021/01/01,9,\n\nDISCLAIMER\n",
+            {},
+            "Water Survey of Canada CSV",
+            1,
+        ),
+        (
+            " ID,Date,Parameter/Paramètre,Value/Valeur,Symbol/Symbole\n00AA001,2021-01-01,discharge/débit,1,\n"
+            "00AA001,2021-01-01,water level/niveau,9,\n00AA001,2021-01-02,discharge/débit,3,\n",
+            {},
+            "Water Survey of Canada CSV",
+            1,
+        ),
+    ],
+)
+def test_each_format_gives_its_mean_discharge_and_nothing_else(read_series, text, options, form, size):
+    found = read_series(text, **options)
+    assert (found.times, found.values, found.read["format"]) == (
+        ["2021-01-01", "2021-01-02"],
+        approx([size, 3 * size]),
+        form,
+    )
+
+
+def test_an_rdb_file_of_several_sites(cli, read_series):
+    assert "00000001 (ONE CREEK), 00000002 (TWO CREEK). Choose" in cli.refused(
+        "hydrology duration", cli.write("s.rdb", SITES)
+    )
+    assert "has no flow (discharge)" in cli.refused("hydrology duration s.rdb --site 00000003")
+    rows = cli.json("hydrology duration s.rdb --site all")["tables"]["gauges"]
+    assert [(row["gauge"], row["mean_m3s"] / CFS) for row in rows] == [
+        ("00000001", approx(2)),
+        ("00000002", approx(20)),
+    ]
+    with pytest.raises(InputError, match=r'line 13.*"3o" is not a number'):
+        read_series(SITES.replace("\t30", "\t3o"), site="2")
+
+
+def test_two_sensors_are_a_question_and_a_maximum_is_not_the_flow(read_series):
+    with pytest.raises(InputError, match="2 columns could be the flow"):
+        read_series(rdb("01", "1_00060|2_00060", "2021-01-01|1|2", "2021-01-02|1|2"))
+    with pytest.raises(InputError, match=r"no flow.*daily maximum"):
+        read_series(rdb("01", "1_00060_00001", "2021-01-01|1", "2021-01-02|1"))
+
+
+def test_sensors_in_rows_become_columns_of_one_record(read_series):
+    series = read_series(CDEC, {"outflow": Role("cfs"), "storage": Role("af")}).series
+    nan = float("nan")
+    assert [*series["outflow"], *series["storage"]] == approx([1, 3, nan, 500, nan, 700], nan_ok=True)
+
+
+def test_a_download_that_is_cut_short_says_so(read_series):
+    assert "one page" in read_series(json.dumps({**GEOJSON, "links": [{"rel": "next"}]})).warnings
+    with pytest.raises(InputError, match="not whole JSON"):
+        read_series(json.dumps(WATERML)[:-20])
+
+
+def mutated(value, chance):
+    if chance.random() < 0.04:
+        return chance.choice([None, 5, "x", [], {}, [[]], True])
+    if isinstance(value, dict):
+        return {key: mutated(one, chance) for key, one in value.items() if chance.random() > 0.02}
+    return [mutated(one, chance) for one in value] if isinstance(value, list) else value
+
+
+@given(st.sampled_from([GEOJSON, WATERML]), st.randoms(use_true_random=False))
+def test_damaged_json_is_a_record_or_refused(read_series, document, chance):
+    with suppress(InputError):
+        found = read_series(json.dumps(mutated(document, chance)))
+        assert len(found.values) >= 2 and "failed" not in found.warnings

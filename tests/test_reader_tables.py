@@ -1,0 +1,364 @@
+"""Tables as users bring them: each ordinary form gives the clean one's values, and each doubtful one a question."""
+
+import io
+import math
+import warnings
+from contextlib import suppress
+from datetime import date, datetime, time
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from hydroassess import InputError, Role
+from hydroassess.reader import limits, source
+from samples import CFS, daily
+
+CLEAN = "date,flow_m3s\n2021-03-14,1.5\n2021-03-15,2000.25\n2021-03-16,3\n"
+DAYS, VALUES = ["2021-03-14", "2021-03-15", "2021-03-16"], [1.5, 2000.25, 3]
+ROWS = CLEAN.split("\n", 1)[1]
+GERMAN = "Datum;Abfluss [m³/s]\n14.03.2021;1,5\n15.03.2021;2.000,25\n16.03.2021;3\n"
+FORMS = {
+    "tabs": CLEAN.replace(",", "\t"),
+    "bars": CLEAN.replace(",", " | "),
+    "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "mark and CRLF": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16": CLEAN.encode("utf-16"),
+    "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
+    "Windows-1252": ("Pegel Köln, Tageswerte\n\n" + GERMAN).encode("cp1252"),
+    "no last line end": CLEAN.strip(),
+    "titles": 'Daily flow, "Cedar"\nStation,07090002\nLatitude,47.4\nRetrieved,2024-01-05\n\n' + CLEAN,
+    "comments": '# a, "b\n#\n' + CLEAN.replace("1.5\n", "1.5\n# rerated\n#2021-03-15,9\n"),
+    "commented header": "# by a script\n# " + CLEAN,
+    "units row": "Date,Discharge\n,m3/s\n" + ROWS,
+    "format row": "Date,Q\nyyyy-mm-dd,(cms)\n----,----\n" + ROWS,
+    "footer": CLEAN + '\nTotal,2004.75\nMean,668\n*,Provisional, subject to revision\n"No liability, ever"\n',
+    "trailing separators": CLEAN.replace("\n", ",,\n"),
+    "trailing separators in the rows": "date,flow_m3s\n" + ROWS.replace("\n", ", \n"),
+    "padded and quoted": CLEAN.replace(",", ', "').replace("\n", '" \n'),
+    "unnamed date": CLEAN.removeprefix("date"),
+    "unnamed index": ",date,flow_m3s\n" + "".join(f"{n},{row}\n" for n, row in enumerate(ROWS.split())),
+    "header again": CLEAN.replace("1.5\n", "1.5\n\ndate,flow_m3s\n"),
+    "thousands": CLEAN.replace("2000.25", '"2,000.25"'),
+    "thin spaces": CLEAN.replace("2000.25", "2\u202f000.25"),
+    "flags": "date,flow_m3s,flow_cd,stage_m,notes\n" + ROWS.replace("\n", ",A,0.4\n").replace("0.4", '0.4,"a\nb"', 1),
+    "unit in each cell": "date,flow\n" + ROWS.replace("\n", " m3/s\n"),
+    "column of units": "date,value,unit\n" + ROWS.replace("\n", ",m3/s\n").replace("3,m3/s", "3000,l/s"),
+    "date in parts": "Year,Month,Day,Flow in m3/s\n" + ROWS.replace("-", ","),
+    "rows in reverse": "date,flow_m3s\n" + "\n".join(ROWS.split()[::-1]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_an_ordinary_file_reads_as_the_clean_one(read_series, form):
+    found = read_series(FORMS[form])
+    assert (found.times, found.values, found.warnings) == (DAYS, approx(VALUES), "")
+
+
+@pytest.mark.parametrize(
+    ("header", "size"),
+    [
+        *[
+            (header, CFS)
+            for header in ("Flow (cfs)", "r_cfs", "FLOW CFS", "FlowCFS", "Q [ft³/s]", "cfs", "Q (mean, cfs)")
+        ],
+        *[(header, 1000 * CFS) for header in ("Flow-Out.1Hour [kcfs]", "Flow (1000 cfs)", "flow_kcfs")],
+        *[(header, 1) for header in ("m³/s", "flow_m3_s", "Q (m^3 s-1)", "flow_in_cms", "inflow (cumecs)")],
+        ("flow_taf_d", 1000 * 43560 * CFS / 86400),
+    ],
+)
+def test_units_in_the_header(read_series, header, size):
+    assert read_series(f'date,"{header}"\n{ROWS}').values == approx([size * value for value in VALUES])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "flow",
+        "flow_in",
+        "Flow (furlongs)",
+        "Flow (cfs/mi2)",
+        "flow_x1000_cfs",
+        "Flow cfs (thousands)",
+        "flow_cfs (m3/s)",
+        "log_flow_cfs",
+    ],
+)
+def test_a_unit_is_never_assumed(read_series, header):
+    with pytest.raises(InputError, match=r"unit.*--column"):
+        read_series(f"date,{header}\n{ROWS}")
+    assert read_series(f"date,{header}\n{ROWS}", column="flow=@l/s").values[0] == approx(0.0015)
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "options", "first"),
+    [
+        ("date,a_cfs,b_cms\n2021-03-14,1,2\n2021-03-15,3,4", ["a_cfs", "b_cms", "--column"], {"column": "flow=B"}, 2),
+        ("date,q_cms,q_cms\n2021-03-14,1,2\n2021-03-15,3,4", ["#2", "#3"], {"column": "flow=#3"}, 2),
+        ("date,a,b\n2021-03-14,1,\n2021-03-15,3,", ['"a", "b"'], {"column": {"flow": "a@cms"}}, 1),
+        ("date,stage_m\n2021-03-14,1\n2021-03-15,3", ["no flow (discharge)"], {"column": "flow=stage_m@cms"}, 1),
+        (
+            "start,end,q_cms\n2021-03-14,2021-03-15,1\n2021-03-15,2021-03-16,3",
+            ["time=start"],
+            {"column": "time=end"},
+            1,
+        ),
+        ('date,q_cms\n2021-03-14,"1,234"\n2021-03-15,987', ["line 2", "--decimal"], {"decimal": "point"}, 1234),
+        ("date;q_cms\n2021-03-14;1,234\n2021-03-15;987", ["line 2", "--decimal"], {"decimal": "comma"}, 1.234),
+        ("date;q_cms\n2021-03-14;1.234\n2021-03-15;987", ["line 2", "--decimal"], {"decimal": "comma"}, 1234),
+        (
+            "date,q_cms\n2021-03-14,gone\n2021-03-15,3\n2021-03-16,4",
+            ["line 2", "--missing gone"],
+            {"missing": "gone"},
+            3,
+        ),
+        (
+            "site,date,q_cms\n007,2021-03-14,1\n007,2021-03-15,3\n08,2021-03-14,5",
+            ["007, 08", "--site"],
+            {"site": "7"},
+            1,
+        ),
+        ("2021-03-14,1\n2021-03-15,3\n", ["#2", "no unit"], {"column": "flow=@cms"}, 1),
+    ],
+)
+def test_a_doubt_is_a_question_that_its_option_settles(read_series, text, words, options, first):
+    with pytest.raises(InputError) as refusal:
+        read_series(text)
+    assert all(word in str(refusal.value) for word in words), refusal.value
+    assert read_series(text, **options).values[0] == first
+
+
+WIDE = "date,stage_m,flow_m3s,temp\n2021-03-14,0.4,1,9\n{}\n2021-03-16,0.5,3,9\n2021-03-17,0.5,3,9\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (WIDE.format("2021-03-15,2,9"), "line 3: too few or too many"),
+        (WIDE.format("2021-03-15,0,4,2,9"), "line 3: too few or too many"),
+        (WIDE.format('"2021-03-15",2,9'), "line 3: too few or too many"),
+        (WIDE.replace("\n", ",\n").format("2021-03-15,2,9"), "line 3: too few or too many"),
+        ("date,flow_m3s\n2021-03-14,1,5\n2021-03-15,2,5\n", "lines 2, 3: too few or too many"),
+        (WIDE.format("2021-02-30,0.4,2,9"), 'line 3, column "date": "2021-02-30" is not a date'),
+        (WIDE.format(",0.4,2,9"), "line 3.*the date is blank"),
+        (WIDE.format("2021-03-15;0.4;2;9"), "line 3.*is not a date"),
+        (WIDE.format("date,stage_ft,flow_cfs,temp"), "line 3: another table"),
+        (WIDE.format("2021-03-15,0.4,inf,9"), "line 3.*not a number"),
+        (WIDE.format("2021-03-15,0.4,#DIV/0!,9"), "line 3.*not a number"),
+        (WIDE.format('2021-03-15,0.4,"2,9'), "line 3: a cell has a quote"),
+        ("", "is empty"),
+        ("date,flow_m3s\n", "no rows of data"),
+        ("date,flow_m3s\n2021-03-14,1\n", "only one value"),
+        ("date,flow_m3s\n2021-03-14,Ice\n2021-03-15,\n", "no values"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00", "not text"),
+        ('{"a": 1}', "nor in a known format"),
+    ],
+)
+def test_a_faulty_file_is_refused_with_its_place(read_series, text, message):
+    with pytest.raises(InputError, match=message):
+        read_series(text)
+
+
+def test_missing_values_are_counted_and_zero_and_negative_ones_kept(read_series):
+    marks = [
+        "",
+        "NA",
+        "N/A",
+        "NaN",
+        "#N/A",
+        "--",
+        "---",
+        "m",
+        "EMPTY",
+        -999,
+        -9999.0,
+        -999999,
+        "Ice",
+        "Eqp",
+        "Ssn",
+        "Dis",
+    ]
+    found = read_series(daily([0, *marks, "−2.5"]) + "2021-02-01\n")
+    assert (found.values, found.read["missing"], found.read["coverage"]) == ([0, -2.5], 17, approx(2 / 18))
+    assert "1 negative value" in found.warnings and "17 values missing" in found.warnings
+    assert "99999 was kept" in read_series(daily([1, 99999, 2])).warnings
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_workbooks(read_series):
+    rows = [[None, datetime(2021, 3, 14 + n), value] for n, value in enumerate([1.234, "2,5", "Ice", 3])]
+    flows = [["Cedar gauge"], [], [None, "Date", "Flow"], [None, None, "m³/s"], *rows, [None, "Total", 6.7]]
+    found = read_series(workbook(About=[["Made on", date(2024, 1, 1)], ["By", "a script"]], Empty=[], Flows=flows))
+    assert (found.values, found.times[0], found.read["sheet"]) == ([1.234, 2.5, 3], "2021-03-14", "Flows")
+    hours = [["Date", "Time", "Q (cms)"], *([date(2021, 3, 14), time(n), n] for n in range(3))]
+    with pytest.raises(InputError, match=r'"Flows", "Hours".*--sheet'):
+        read_series(workbook(Flows=flows, Hours=hours))
+    assert read_series(workbook(Flows=flows, Hours=hours), sheet="hours").times[2] == "2021-03-14T02:00"
+
+
+def test_filters_count_what_they_drop_and_refuse_what_fits_nothing(read_series):
+    text = daily(["1,A,5", "2,P,5", "3,a,", "4,A,7", "5,A,30"], header="date,flow_m3s,grade,temp")
+    assert read_series(text, where="grade=A", start="2021-01-02", end="4 Jan 2021").values == [3, 4]
+    found = read_series(text, where=["temp<=7", "date != 2021-01-01"])
+    assert found.values == [2, 4] and "dropped 1 row" in found.warnings
+    for options, message in [
+        ({"where": "grad=A"}, 'Did you mean "grade"'),
+        ({"where": "grade=Z"}, "leaves no rows"),
+        ({"where": "grade>5"}, "needs numbers"),
+        ({"where": "grade"}, "write a column"),
+        ({"start": "2022-01-01"}, "runs from 2021-01-01 to 2021-01-05"),
+        ({"start": "2021-01-03", "end": "2021-01-02"}, "is after"),
+        ({"column": "flw=flow_m3s"}, 'Did you mean "flow"'),
+        ({"column": "flow=@ft"}, "not a unit of flow"),
+        ({"sheet": "One"}, "not a workbook"),
+        ({"site": "1"}, "names no sites"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            read_series(text, **options)
+
+
+def test_a_plain_table_keeps_its_rows_as_given(read_table):
+    roles = {"unit": Role("text"), "flow": Role("m3/s"), "turbine_flow": Role("m3/s"), "efficiency": Role("share")}
+    text = (
+        "Tests\n\nUnit,Flow (l/s),Turbine flow (cms),Efficiency\n1.0,,2,85%\n1.0,500,2,0.9\n007,1,3,\nTotal,501,7,\n* "
+        "by eye"
+    )
+    table = read_table(text, roles)
+    assert (table["unit"], table["turbine_flow"].tolist(), table.where(1)) == (
+        ["1", "1", "007"],
+        [2, 2, 3],
+        "f.csv, line 5",
+    )
+    assert [*table["flow"], *table["efficiency"]] == approx([math.nan, 0.5, 0.001, 0.85, 0.9, math.nan], nan_ok=True)
+    with pytest.raises(InputError, match=r'line 4.*over 1.*"efficiency=Efficiency@%"'):
+        read_table(text.replace("%", ""), roles)
+    timed = read_table(daily([1, 2]) + "2021-01-01,1\n", {"time": Role("time"), "flow": Role("m3/s")})
+    assert [str(time)[:10] for time in timed["time"]] == ["2021-01-01", "2021-01-02", "2021-01-01"]
+
+
+TIMES = np.array(DAYS, dtype="M8[ns]")
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        pd.DataFrame({"Flow (cms)": VALUES}, index=TIMES),
+        pd.Series(VALUES, pd.DatetimeIndex(TIMES, tz="America/Denver"), name="q_cms", dtype="Float64"),
+        pd.DataFrame({"date": DAYS, "site_no": "007", "flow_m3s": map(str, VALUES)}, index=[7, 3, 5]),
+        pl.DataFrame({"day": TIMES.astype("M8[D]"), "flow_m3s": [1.5, 2000.25, 3.0]}),
+        pl.LazyFrame({"t": TIMES, "flow_m3s": [1.5, 2000.25, 3.0]}).with_columns(
+            pl.col("t").dt.replace_time_zone("UTC")
+        ),
+        {"date": [date.fromisoformat(day) for day in DAYS], "flow_m3s": VALUES},
+        [{"date": day, "flow_m3s": value} for day, value in zip(DAYS, VALUES, strict=True)],
+        (TIMES, np.array(VALUES)),
+    ],
+)
+def test_data_from_python(read_series, given):
+    found = read_series(given, column="flow=@m3/s")
+    assert (found.times, found.values, found.read["sha256"]) == (DAYS, VALUES, None)
+
+
+def test_limits_are_checked_before_loading(read_series, monkeypatch, tmp_path):
+    with (path := tmp_path / "huge.csv").open("wb") as file:
+        file.truncate((limits.MAX_TEXT_MB + 1) * 2**20)
+    with pytest.raises(InputError, match="limit of 5,000 MB"):
+        read_series(path)
+    with pytest.raises(InputError, match="limit of 5,000 columns"):
+        read_series("date" + ",a" * 5000 + "\n")
+    with pytest.raises(InputError, match="line over the limit"):
+        read_series(daily(range(500)) + "x" * 2**23)
+    monkeypatch.setattr(pl, "read_csv", None)
+    for name, words in (("MAX_CELLS_IN_USE", "cells in use"), ("MAX_LINES", "lines")):
+        monkeypatch.setattr(limits, name, 3)
+        with pytest.raises(InputError, match=f"limit of 3 {words}"):
+            read_series(CLEAN)
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 10**8), st.sampled_from(["", "é", '"a\n,b"', '"c;""d"'])), min_size=2, max_size=30
+    ),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    st.integers(1, 200),
+)
+def test_any_spelling_and_any_block_size_give_the_same_values(read_series, rows, separator, end, encoding, block):
+    mark = "." if separator == "," else ","
+    cells = [f"{n / 100:.2f}".replace(".", mark) + f"\0{note}" for n, note in rows]
+    text = daily(cells, header="date,flow_m3s\0note").replace("\0", separator)
+    text = "\n".join(line.replace(",", separator, 1) if line[:1] in "2d" else line for line in text.split("\n"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(source, "BLOCK_BYTES", block)
+        found = read_series(text.replace("\n", end).encode(encoding), missing="x")
+    kept = [n / 100 for n, _ in rows]
+    assert found.values == kept
+
+
+CELLS = st.sampled_from(
+    [
+        *(
+            "date",
+            "flow_m3s",
+            "site",
+            "time",
+            "unit",
+            "year",
+            "month",
+            "hour",
+            "tz",
+            "2021-01-01",
+            "2021-01-02",
+            "1/2/21",
+        ),
+        *(
+            "13/02/2021 24:00",
+            "2021-01",
+            "44197",
+            "2021",
+            "01:00",
+            "1",
+            "2.5",
+            "1,234",
+            "1e999",
+            "-999",
+            "",
+            "NA",
+            "cfs",
+        ),
+        *('"', "# x", "Total", "5%", "$5", "EST", "é"),
+    ]
+)
+
+
+@given(
+    st.sampled_from(["", CLEAN]),
+    st.lists(st.lists(CELLS, max_size=4), max_size=6),
+    st.sampled_from(",;"),
+    st.booleans(),
+)
+def test_any_text_is_a_sound_record_or_refused(read_series, read_table, start, rows, separator, with_unit):
+    text = start + "\n".join(separator.join(row) for row in rows)
+    options = {"column": "flow=@cfs"} if with_unit else {}
+    with suppress(InputError), warnings.catch_warnings(action="error"):
+        found = read_series(text, **options)
+        assert np.isfinite(found.values).all() and min(found.hours) > 0 and found.times == sorted(found.times)
+    with suppress(InputError), warnings.catch_warnings(action="error"):
+        assert not np.isinf(read_table(text, {"flow": Role("m3/s")}, **options)["flow"]).any()
