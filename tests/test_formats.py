@@ -1,8 +1,10 @@
 """Agency formats, on small invented files in their shapes."""
 
+import io
 import json
 from contextlib import suppress
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -28,7 +30,7 @@ SITES = (
         "7_00060_00001|8_00060_00003|8_00060_00003_cd",
         "2021-01-01|9|1|A",
         "2021-01-02|9|3|P",
-        "2021-01-03|9|ZFl|",
+        "2021-01-03|9|Eqp|",
     )
     + rdb("00000002", "01_00065_00003|02_00060_00003", "2021-01-01|0.1|10", "2021-01-02|0.1|30")
     + rdb("00000003", "01_00065_00003", "2021-01-01|0.1", "2021-01-02|0.1")
@@ -134,6 +136,33 @@ def test_two_sensors_are_a_question_and_a_maximum_is_not_the_flow(read_series):
         read_series(rdb("01", "1_00060|2_00060", "2021-01-01|1|2", "2021-01-02|1|2"))
     with pytest.raises(InputError, match=r"no flow.*daily maximum"):
         read_series(rdb("01", "1_00060_00001", "2021-01-01|1", "2021-01-02|1"))
+
+
+def test_a_dry_river_has_a_flow_of_zero(read_series):
+    text = rdb("01", "1_00060_00003", "2021-01-01|ZFl", "2021-01-02|Dry", "2021-01-03|Ice", "2021-01-04|1")
+    assert read_series(text).values == approx([0, 0, CFS])
+
+
+def test_downloads_joined_end_to_end_are_one_record(read_series):
+    text = "".join(rdb("01", "1_00060_00003", f"2021-01-0{n}|{n}", f"2021-01-0{n + 1}|{n + 1}") for n in (1, 2))
+    found = read_series(text)
+    assert (found.values, found.warnings) == (approx([CFS, 2 * CFS, 3 * CFS]), "")
+    assert read_series(CDEC + CDEC).read["repeated"] == 2
+
+
+def test_sensors_are_rivals_only_at_one_site(read_series):
+    other = CDEC.split("\n", 1)[1].replace("OUTFLOW", "INFLOW").replace(",3, ", ",5, ")
+    assert read_series(CDEC + other.replace("AAA", "BBB"), site="BBB").values == approx([CFS, 5 * CFS])
+    assert read_series(CDEC + other, where="SENSOR_TYPE=INFLOW").values == approx([CFS, 5 * CFS])
+    with pytest.raises(InputError, match=r"2 columns could be the flow.*OUTFLOW daily.*INFLOW daily"):
+        read_series(CDEC + other, site="AAA")
+    with pytest.raises(InputError, match="no flow in the rows that --where keeps"):
+        read_series(CDEC, where="SENSOR_TYPE=STORAGE")
+
+
+def test_a_format_is_known_in_a_frame_too(read_series):
+    found = read_series(pd.read_csv(io.StringIO(CDEC)))
+    assert (found.times, found.values) == (["2021-01-01", "2021-01-02"], approx([CFS, 3 * CFS]))
 
 
 def test_sensors_in_rows_become_columns_of_one_record(read_series):

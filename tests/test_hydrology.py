@@ -196,7 +196,8 @@ def test_units_and_row_order_change_nothing(flows, turbine, chance):
     order = chance.sample(range(len(flows)), len(flows))
     shuffled = {name: values[order] for name, values in dated(np.divide(flows, CFS), header="flow_cfs").items()}
     other = potential(shuffled, head="100ft", design_flow="20000l/s", min_flow=f"{5 / CFS}cfs", turbine=turbine)
-    assert other.figures == approx(plain.figures, rel=1e-7, abs=1e-6)
+    for name, value in plain.figures.items():
+        assert other.figures[name] == (approx(value, rel=1e-7, abs=1e-6) if isinstance(value, float) else value), name
 
 
 @given(FLOWS, st.data(), st.sampled_from([15, 60, 1440]), st.booleans())

@@ -51,6 +51,9 @@ FORMS = {
     "unit in each cell": "date,flow\n" + ROWS.replace("\n", " m3/s\n"),
     "column of units": "date,value,unit\n" + ROWS.replace("\n", ",m3/s\n").replace("3,m3/s", "3000,l/s"),
     "date in parts": "Year,Month,Day,Flow in m3/s\n" + ROWS.replace("-", ","),
+    "two rows under the header": "TOA5,logger\nTIMESTAMP,Q\nTS,m3/s\n,Avg\n" + ROWS,
+    "R's row numbers": '"date","flow_m3s"\n' + "".join(f'"{n}",{row}\n' for n, row in enumerate(ROWS.split(), 1)),
+    "headings and rules": CLEAN.replace("1.5\n", "1.5\nMarch 2021\n---\nWeek total,1.5\n"),
     "rows in reverse": "date,flow_m3s\n" + "\n".join(ROWS.split()[::-1]),
 }
 
@@ -124,6 +127,19 @@ def test_a_unit_is_never_assumed(read_series, header):
             {"site": "7"},
             1,
         ),
+        ("date\tq_cms\n2021-03-14\t1.234\n2021-03-15\t987", ["line 2", "--decimal"], {"decimal": "comma"}, 1234),
+        (
+            "date,Flow limit (cms),Cedar (cms)\n2021-03-14,9,1\n2021-03-15,9,3",
+            ["Flow limit", "Cedar"],
+            {"column": "flow=cedar"},
+            1,
+        ),
+        (
+            "date,value,unit\n2021-03-14,1,cms\n2021-03-15,3,cms\n2021-03-16,0.4,m",
+            ['--where "unit=cms"'],
+            {"where": "unit=cms"},
+            1,
+        ),
         ("2021-03-14,1\n2021-03-15,3\n", ["#2", "no unit"], {"column": "flow=@cms"}, 1),
     ],
 )
@@ -148,7 +164,15 @@ WIDE = "date,stage_m,flow_m3s,temp\n2021-03-14,0.4,1,9\n{}\n2021-03-16,0.5,3,9\n
         (WIDE.format("2021-02-30,0.4,2,9"), 'line 3, column "date": "2021-02-30" is not a date'),
         (WIDE.format(",0.4,2,9"), "line 3.*the date is blank"),
         (WIDE.format("2021-03-15;0.4;2;9"), "line 3.*is not a date"),
-        (WIDE.format("date,stage_ft,flow_cfs,temp"), "line 3: another table"),
+        (WIDE.format("date,stage_ft,flow_cfs,temp"), "line 3.*another table may start"),
+        (WIDE.format("Station B"), 'line 3: "Station B" stands among the data'),
+        (WIDE.format("Monthly totals,,,"), "line 3.*stands among the data"),
+        (WIDE.format("2021-03,0.4,2,9"), 'line 3.*"2021-03" is not a date'),
+        (WIDE.format("2021-03-15,0.4,1e20,9"), "line 3.*too large"),
+        ('date,flow_m3s,note\n2021-03-14,1,ice\n2021-03-15,2,"\n2021-03-16,3,"\n', "line 3: a cell has a quote"),
+        ("date,flow_m3s,\n2021-03-14,1,\n2021-03-15,2,5\n", "line 3: too few or too many"),
+        ("date,stage\n2021-03-14,1\n2021-03-15,2\n", "has no flow"),
+        ("date,q_cfs,unit\n2021-03-14,1,cfs\n2021-03-15,2,m3/s\n", 'line 3: "q_cfs" is in cfs, but "unit" says m3/s'),
         (WIDE.format("2021-03-15,0.4,inf,9"), "line 3.*not a number"),
         (WIDE.format("2021-03-15,0.4,#DIV/0!,9"), "line 3.*not a number"),
         (WIDE.format('2021-03-15,0.4,"2,9'), "line 3: a cell has a quote"),
@@ -188,6 +212,7 @@ def test_missing_values_are_counted_and_zero_and_negative_ones_kept(read_series)
     assert (found.values, found.read["missing"], found.read["coverage"]) == ([0, -2.5], 17, approx(2 / 18))
     assert "1 negative value" in found.warnings and "17 values missing" in found.warnings
     assert "99999 was kept" in read_series(daily([1, 99999, 2])).warnings
+    assert "8888 was kept" in read_series(daily([*range(40), 8888])).warnings
 
 
 def workbook(**sheets):
@@ -250,6 +275,48 @@ def test_a_plain_table_keeps_its_rows_as_given(read_table):
         read_table(text.replace("%", ""), roles)
     timed = read_table(daily([1, 2]) + "2021-01-01,1\n", {"time": Role("time"), "flow": Role("m3/s")})
     assert [str(time)[:10] for time in timed["time"]] == ["2021-01-01", "2021-01-02", "2021-01-01"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "gains"),
+    [
+        ("A,2024,40|B,2024,60|All plants,2024,100", [40, 60]),
+        ('A,2024,"1,400.5"|Acme total,2024,"1,400.5"|B,2024,6|C,2024,3|Total of Bell,,9|Summe,,1409.5', [1400.5, 6, 3]),
+        ("A,2024,40|Total Energies 2,2024,70|All Saints,2024,5", [40, 70, 5]),
+        ("A,2024,40|B,2024,60|Max,,60", [40, 60]),
+    ],
+)
+def test_a_total_is_known_by_its_name_or_by_adding_up(read_table, rows, gains):
+    roles = {"plant": Role("text"), "year": Role("number"), "gain": Role("MWh")}
+    assert read_table("plant,year,gain_mwh\n" + rows.replace("|", "\n"), roles)["gain"].tolist() == gains
+
+
+def test_the_points_of_a_curve_may_be_called_min_and_max(read_table):
+    roles = {"flow": Role("m3/s")}
+    assert read_table("Point,q_cms\nMin,1\nMean,4\nBest,5\nMax,9\n", roles)["flow"].tolist() == [1, 4, 5, 9]
+    assert read_table("Reach,q_cms\nA,1\nB,5\nMean,3\nMax,5\n", roles)["flow"].tolist() == [1, 5]
+
+
+def test_a_loose_name_is_told_of_and_fills_no_optional_role(cli):
+    options = "--cost 100USD --no-generation zero"
+    plain = cli.json(
+        "hydrology charges",
+        cli.write("a.csv", "Plant name,Annual gain (MWh),MW,Year built\nA,5,9,1950\n"),
+        *options.split(),
+    )
+    assert plain["tables"]["charges"][0]["year"] is None
+    assert [text for text in plain["warnings"] if "column" in text] == [
+        'a.csv: the column "MW" was taken as the capacity. If that is right, confirm it with --column "capacity=MW".',
+        'a.csv: the column "Year built" was not taken as the year. If it is, add --column "year=Year built".',
+    ]
+
+
+def test_percentages_that_may_be_fractions_and_dollar_signs(read_table):
+    roles, text = {"efficiency": Role("share"), "value": Role("USD/MWh")}, "Efficiency (%),Value ($/MWh)\n0.85,$4.50\n"
+    with pytest.raises(InputError, match=r"may be fractions.*@share"):
+        read_table(text, roles)
+    table = read_table(text, roles, column="efficiency=@share")
+    assert [*table["efficiency"], *table["value"]] == [0.85, 4.5]
 
 
 TIMES = np.array(DAYS, dtype="M8[ns]")

@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -75,7 +76,7 @@ def test_the_order_of_day_and_month_comes_from_the_whole_column_or_the_user(read
         read_series(record(doubtful))
     assert read_series(record(doubtful), date_order="mdy").times == ["2024-01-02", "2024-02-02", "2024-03-02"]
     assert read_series(record([*doubtful, "13/02/2024"]), end="2024-02-02").times == ["2024-02-01", "2024-02-02"]
-    with pytest.raises(InputError, match=r"line 7.*02/15/2024.*not a date"):
+    with pytest.raises(InputError, match=r"line 7.*02/15/2024.*not a date.*order that the rest have"):
         read_series(record([*doubtful, "13/02/2024", "14/02/2024", "02/15/2024"]))
     with pytest.raises(InputError, match="--date-order ymd"):
         read_series(record(["21-03-14", "21-03-15", "21-03-16"]))
@@ -88,6 +89,28 @@ def test_a_date_with_its_hour_in_another_column(read_series):
     rows = "".join(f"2021-01-0{day},{hour},{hour}\n" for day in (1, 2) for hour in range(1, 25))
     found = read_series("Date,Hour,Q (cms)\n" + rows, end="2021-01-01")
     assert (found.times[0], found.times[-1], sum(found.hours)) == ("2021-01-01", "2021-01-01T23:00", 24)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options"),
+    [
+        ("Heure", ["00h15", "01h00", "13h00"], {}),
+        ("Time", ["15", "100", "1300"], {}),
+        ("Time", ["1899-12-30 00:15:00", "1899-12-30 01:00:00", "1899-12-30 13:00:00"], {}),
+        ("Time;AM/PM", ["12:15;AM", "1:00;AM", "1:00;PM"], {}),
+        ("Klokke", ["15", "100", "1300"], {"column": ["time=Date", "time=Klokke"]}),
+    ],
+)
+def test_each_spelling_of_an_hour_in_its_own_column(read_series, header, cells, options):
+    text = record([f"2021-01-01;{cell}" for cell in cells], header=f"Date;{header}")
+    assert [time[11:] for time in read_series(text, **options).times] == ["00:15", "01:00", "13:00"]
+
+
+def test_zones_tell_that_the_hour_when_clocks_go_forward_is_no_gap(read_series):
+    for start, hours in (("2023-03-11", 47), ("2023-11-04", 49)):
+        times = pd.date_range(start, periods=hours, freq="h", tz="America/Denver")
+        found = read_series(pd.Series(1.0, times, name="q_cms"))
+        assert (found.hours, found.read["coverage"], found.warnings) == ([1] * hours, approx(1), "")
 
 
 def test_repeats_count_once_or_are_reported(read_series):

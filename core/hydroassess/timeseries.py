@@ -38,6 +38,7 @@ class TimeSeries:
     values: Mapping[str, Floats]
     monthly: bool = False
     dated: bool = True
+    _skipped_hours: float = 0  # by which clocks went forward from the first value to the last, if zones tell
 
     def __getitem__(self, role: str) -> Floats:
         return self.values[role]
@@ -52,7 +53,7 @@ class TimeSeries:
     def coverage(self) -> float:
         """The share of the time from the first value to the last that has one."""
         ends = self.times[[0, -1]].astype("M8[M]").astype("M8[s]") if self.monthly else self.times[[0, -1]]
-        return min(1.0, float(self.hours.sum() / ((ends[1] - ends[0]) / HOUR + self.hours[-1])))
+        return min(1.0, float(self.hours.sum() / ((ends[1] - ends[0]) / HOUR + self.hours[-1] - self._skipped_hours)))
 
     def years(self, first_month: int = 10) -> Years:
         """Each year from the first value's to the last's, and the share of its hours that have a value."""

@@ -23,8 +23,9 @@ _STATISTICS = {"00001": "daily maximum", "00002": "daily minimum", "00003": "dai
 _FLOW_STATISTICS = ("", "00000", "00011", "00003")  # none, instantaneous, or the mean
 _SPELT = {"mean": "00003", "maximum": "00001", "minimum": "00002", "median": "00008"}  # by the dataretrieval package
 
-# Why there is no value, besides the reasons that every table may have.
-MISSING = ("Pr", "Dry", "ZFl", "Zfl", "Tst", "Pmp", "Unv")
+# Why there is no value, besides the reasons that every table may have. A dry river has no level, but a flow of zero.
+_NO_FLOW = ("Dry", "ZFl", "Zfl")
+MISSING = ("Pr", "Tst", "Pmp", "Unv", *_NO_FLOW)
 
 
 def parameter_column(header: str, code: str, statistic: str, unit: str = "", about: str = "") -> Column:
@@ -33,7 +34,9 @@ def parameter_column(header: str, code: str, statistic: str, unit: str = "", abo
     if meaning == "flow" and statistic not in _FLOW_STATISTICS:
         meaning = ""
     about = about or ", ".join(filter(None, [name, _STATISTICS.get(statistic)]))
-    return Column(header, meaning, unit or usual_unit or f"parameter {code}", about)
+    return Column(
+        header, meaning, unit or usual_unit or f"parameter {code}", about, _NO_FLOW if code == "00060" else ()
+    )
 
 
 def read_rdb(file: SourceFile) -> list[RawTable]:

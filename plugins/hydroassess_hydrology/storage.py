@@ -42,7 +42,8 @@ def is_dated_the_first(series: TimeSeries) -> bool:
 def daily_filling(series: TimeSeries, storage: Floats, month_end: bool) -> Daily:
     """The rate at which a reservoir filled on each day: from the day before, or evenly since the reading before.
 
-    A day's storage is its last reading, unless that is hours earlier than on other days. No change is taken across a gap.
+    A day's storage is its last reading, unless that is hours earlier than on other days.
+    No change is taken across a gap.
     """
     days = (
         _days(series.times.astype("M8[M]") + 1) - 1 if month_end and is_dated_the_first(series) else _days(series.times)

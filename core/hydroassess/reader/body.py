@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import re
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -13,19 +12,16 @@ from numpy.typing import NDArray
 
 from hydroassess.errors import InputError, quoted
 from hydroassess.numerals import meanings
+from hydroassess.reader.asides import Mask, check_untimed, without_asides
+from hydroassess.reader.columns import find_columns, label, listing, no_such_column
 from hydroassess.reader.header import kind_of
 from hydroassess.reader.layout import Layout
-from hydroassess.reader.numbers import UNITS, numbers_of
+from hydroassess.reader.numbers import numbers_of
 from hydroassess.reader.raw import FIRST, LINE, MISFIT, RawTable, as_text
-from hydroassess.reader.roles import find_columns, label, listing, no_such_column
 from hydroassess.reader.selection import Selection, Test
 from hydroassess.reader.times import DAY, Stamps, parse_times
-from hydroassess.text import count, fold_key
+from hydroassess.text import count
 
-Mask = NDArray[np.bool_]
-
-_SUMMARY = r"(?:grand |sub ?-?)?totals?|sum|average|avg|mean|median|min(?:imum)?|max(?:imum)?|count"
-_FOOTNOTE = r"(?i)^(?:[*†‡^]|\(\w\) |(?:notes?|sources?|disclaimer|notice)\b)|(?:\S+ ){6}"
 _OPERATORS = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -52,9 +48,12 @@ class Body:
 def load_body(table: RawTable, layout: Layout, selection: Selection) -> Body:
     tests = {test: position for test in selection.tests if (position := _tested(table, test, selection)) is not None}
     frame = table._load(sorted({*layout.positions, *tests.values()}))
-    if layout.units is not None:
-        frame = frame.with_columns(pl.col(str(layout.units)).alias(UNITS))
-    body = _dated_rows(table, layout, frame, selection) if layout.clock else _plain_rows(table, layout, frame)
+    if layout.clock:
+        body = _dated_rows(table, layout, frame, selection)
+    else:
+        frame, warnings = without_asides(table, layout, frame)
+        body = Body(frame, None, warnings)
+    body.warnings += layout.warnings
     if len(shifted := body.frame[LINE].filter(body.frame[MISFIT] > 0)):
         raise InputError(
             f"{table._where(*shifted)}: too few or too many cells for the header, so values "
@@ -97,67 +96,12 @@ def _dated_rows(table: RawTable, layout: Layout, frame: pl.DataFrame, selection:
     is_timed = ~np.isnan(stamps.clock)
     body = Body(frame, stamps, [*stamps.warnings])
     if not is_timed.all():
-        times = cells.cast(pl.String).fill_null("").alias("time")
-        _check_untimed(table, layout, frame.with_columns(times).with_row_index("row").filter(~is_timed), is_timed, body)
+        body.warnings += check_untimed(table, layout, frame, cells, is_timed)
     # A line that has a time and nothing else is a missing value, not a row that has shifted.
     bare = max(layout.clock.positions) + 1
     bare = bare if all(n >= bare for n in layout.values) else len(table.headers)
     body.frame = frame.with_columns(pl.col(MISFIT).replace(bare, 0)) if bare < len(table.headers) else frame
     return body.of(is_timed)
-
-
-def _check_untimed(table: RawTable, layout: Layout, rest: pl.DataFrame, is_timed: Mask, body: Body) -> None:
-    assert layout.clock
-    header = label(table, layout.clock.date[0])
-    timed = np.flatnonzero(is_timed)
-    first, last = (timed[0], timed[-1]) if len(timed) else (-1, len(is_timed))
-    values = [as_text(pl.col(str(n))).fill_null("") for n in layout.values]
-    headers = [{fold_key(table._columns[n].header), fold_key(table._columns[n].unit), ""} for n in layout.values]
-    rest = rest.filter(pl.any_horizontal(pl.col("time", FIRST) != "", *(value != "" for value in values)))
-    skipped = []
-    for row, line, time, start, is_misfit, *cells in rest.select(
-        "row", LINE, "time", FIRST, MISFIT, *values
-    ).iter_rows():
-        kinds = {kind_of(cell) for cell in cells}
-        is_inside = first < row < last
-        if re.search(rf"(?i)\b(?:{_SUMMARY})\b", f"{start} {time}") and len(timed):
-            continue
-        if all(fold_key(cell) in own for cell, own in zip(cells, headers, strict=True)) and "text" in kinds:
-            continue  # the header again
-        starts_as_date = re.match(r"[0-9]{1,4}[-/.][0-9A-Za-z]{1,3}[-/.]", time) or (
-            is_misfit and kind_of(time) == "number"
-        )
-        if starts_as_date or ("number" in kinds and (is_inside or time[:1].isdigit())):
-            cause = f"{quoted(time)} is not a date or time. Correct it" if time else "the date is blank. Fill it in"
-            raise InputError(f'{table._where(line)}, column "{header}": {cause}, or remove the row.')
-        if is_inside and time and "text" in kinds and not is_misfit and len(time) < 40:
-            raise InputError(f"{table._where(line)}: another table starts here. Give each table a file of its own.")
-        if "number" in kinds or (is_inside and (time or start)):
-            skipped.append(line)
-    if skipped:
-        body.warnings.append(f"{table._where(*skipped)}: left out, for want of a date.")
-
-
-def _plain_rows(table: RawTable, layout: Layout, frame: pl.DataFrame) -> Body:
-    first = pl.col(FIRST)
-    cells = {n: as_text(pl.col(str(n))).fill_null("") for n in layout.values}
-    numeric = [cell for n, cell in cells.items() if table._kinds[n] != "text"]
-    has_number = pl.any_horizontal(False, *(cell.str.contains(r"^[-+−$]?[.,]?[0-9]") for cell in numeric))
-    is_blank = pl.all_horizontal(first == "", *(cell == "" for cell in cells.values()))
-    if len(table.headers) == 1:  # here a blank line is a blank cell
-        is_blank &= ~has_number.cum_max(reverse=True)
-    is_header = pl.all_horizontal(cell == table.headers[n] for n, cell in cells.items()) & ~has_number
-    is_last = ~has_number.cum_max(reverse=True)
-    is_note = (
-        is_last
-        & ((pl.col(MISFIT) > 0) | first.str.contains(_FOOTNOTE) | (is_blank & is_last).cum_max())
-        & has_number.any()
-    )
-    is_total = first.str.contains(rf"(?i)^(?:{_SUMMARY})s?:?$")
-    is_aside = is_blank | is_header | is_note | first.str.contains(r"^#(?: |$)")
-    totals = frame.filter(is_total & ~is_aside)[LINE]
-    warnings = [f"{table._where(*totals)}: left out as a total or summary."] if len(totals) else []
-    return Body(frame.filter(~is_aside & ~is_total), None, warnings)
 
 
 def _passing(table: RawTable, body: Body, test: Test, position: int, selection: Selection) -> Mask:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,7 @@ def sheet_table(grid: Grid, is_wanted: Callable[[str], bool]) -> RawTable | None
         sheet=grid.sheet,
         _columns=header.columns,
         _kinds=header.kinds,
+        _under=header.under,
         _load=_loader(column, top + header.body + 1),
         _decimal=decimal_mark(cell for row in body[:40] for cell in row),
     )
@@ -123,7 +124,7 @@ def _text(cell: object) -> str:
         raise TypeError
     if cell is None or str(cell) in ("NaT", "<NA>"):
         return ""
-    return cell_text(cell)
+    return cell.isoformat(" ") if isinstance(cell, datetime) and cell.tzinfo else cell_text(cell)
 
 
 def _kind(series: pl.Series) -> Kind:

@@ -16,9 +16,10 @@ from hydroassess.reader.raw import Column, Kind
 from hydroassess.text import one_line
 
 SAMPLE_ROWS = 200
+NO_DAY = r"^(?:1899-12-3[01]|12/3[01]/1899|3[01][./]12[./]1899)[ T]"  # how databases write a time that has no date
 
 _NUMBER = re.compile(r"[-+−$]{0,2}[0-9.,'’\s]*[0-9]\.?(?:[eE][-+]?[0-9]+)?(?P<unit>\s*[^0-9.,'’\s].*)?")
-_CLOCK = re.compile(r"[0-9]{1,2}:[0-9]{2}[0-9:.,]*( ?[A-Za-z.]{1,4}){0,2}")
+_CLOCK = re.compile(rf"(?:{NO_DAY})?[0-9]{{1,2}}[:h][0-9]{{2}}[0-9:.,]*( ?[A-Za-z.]{{1,4}}){{0,2}}")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Header:
     body: int
     columns: tuple[Column, ...]
     kinds: tuple[Kind, ...]
+    under: Sequence[Sequence[str]]
     named: int  # the columns up to the last that has a header
     usual: int  # the cells that most rows of data have
     decimal: str | None
@@ -40,11 +42,11 @@ def kind_of(cell: str) -> Kind:
     number = _NUMBER.fullmatch(cell)
     if not cell or (not number and is_missing(cell)):
         return "blank"
+    if _CLOCK.fullmatch(cell):
+        return "clock"
     if (not number or number["unit"] or len(cell) >= 8 or cell.count(".") == 2) and day_text(cell):
         return "date"
-    if number and (not number["unit"] or find_unit(number["unit"])):
-        return "number"
-    return "clock" if _CLOCK.fullmatch(cell) else "text"
+    return "number" if number and (not number["unit"] or find_unit(number["unit"])) else "text"
 
 
 def find_header(rows: Sequence[Sequence[str]], is_wanted: Callable[[str], bool]) -> Header | None:
@@ -68,10 +70,12 @@ def find_header(rows: Sequence[Sequence[str]], is_wanted: Callable[[str], bool])
     at, cells = (abs(best[1]), best[2]) if best else (-1, [])
     if data and (not best or at > data[0]):
         at, cells = _header_of_first_rows(rows, data[0], is_dated, score, best)
+    if is_dated and usual == len(cells) + 1 and _lacks_first_cell(cells, kinds[data[-1]]):
+        cells = ["", *cells]
     under = _rows_under(rows, [n for n in content if n > at], data, is_dated) if cells else []
     width = len(cells) or usual
     body = [n for n in data or content if n > at]
-    notes = [" ".join(filter(None, texts)) for texts in zip_longest(*(rows[n] for n in under), fillvalue="")]
+    notes = ["; ".join(filter(None, texts)) for texts in zip_longest(*(rows[n] for n in under), fillvalue="")]
     column_kinds = tuple(column_kind([kinds[n][c] for n in body if c < len(kinds[n])]) for c in range(width))
     return Header(
         body=max([at, *under]) + 1,
@@ -80,6 +84,7 @@ def find_header(rows: Sequence[Sequence[str]], is_wanted: Callable[[str], bool])
             for header, note in zip_longest([*cells, *[""] * (width - len(cells))], notes[:width], fillvalue="")
         ),
         kinds=column_kinds,
+        under=[rows[n] for n in under],
         named=max((column + 1 for column, cell in enumerate(cells) if cell), default=width),
         usual=usual,
         decimal=decimal_mark(
@@ -138,6 +143,12 @@ def _header_of_first_rows(
     if not is_dated and any(kind_of(cell) == "text" for cell in rows[first]):
         options.append((score(rows[first]) - 0.5, first, rows[first]))
     return max(options, key=lambda option: option[0])[1:] if options else (first - 1, [])
+
+
+def _lacks_first_cell(header: Sequence[str], kinds: Sequence[Kind]) -> bool:
+    """R numbers the rows and gives that column no cell in the header, so the dates stand one to the right of theirs."""
+    dated = [n for n, cell in enumerate(header) if re.search("(?i)date|time", cell)]
+    return kinds[0] == "number" and dated[:1] == [kinds.index("date") - 1] and kinds.index("date") not in dated
 
 
 def _rows_under(rows: Sequence[Sequence[str]], below: Sequence[int], data: Sequence[int], is_dated: bool) -> list[int]:

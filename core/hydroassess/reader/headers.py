@@ -24,8 +24,8 @@ class Title(NamedTuple):
 
 @lru_cache(maxsize=10_000)
 def title_of(header: str, under: str = "") -> Title:
-    """`under` is what a row of units has. A unit beside another, or beside a word such as "thousand", is not taken."""
-    brackets = [*_BRACKETS.findall(header), *filter(None, [under.strip("()[] ")])]
+    """`under` is what rows of units have. A unit beside another, or beside a word such as "thousand", is not taken."""
+    brackets = [*_BRACKETS.findall(header), *filter(None, (text.strip("()[] ") for text in under.split(";")))]
     words = unit_words(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|CFS|CMS|MW)", " ", _BRACKETS.sub(" ", header)))
     units, others = [], []
     for text in brackets:

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from hydroassess.errors import InputError
+from hydroassess.reader.columns import NoColumnError, label, listing, picked, words_of
+from hydroassess.reader.header import NO_DAY
 from hydroassess.reader.headers import title_of
 from hydroassess.reader.raw import RawTable, as_text
-from hydroassess.reader.roles import Choice, NoColumnError, Role, choose_columns, label, listing, picked, words_of
+from hydroassess.reader.roles import Choice, Role, choose_columns
 from hydroassess.reader.selection import Selection
 from hydroassess.text import fold_key
 
 _TIME = {"date", "time", "datetime", "timestamp", "day", "month", "year", "datum", "fecha", "period", "dt"}
-_HOUR = {"hour", "hr", "he", "hourending", "time", "hhmm"}
+_HOUR = {"hour", "hr", "he", "hourending", "time", "hh", "hhmm", "heure", "hora", "stunde", "uhrzeit"}
 _ZONE = {"zone", "tz", "tzcd", "timezone"}
 _SITES = ("site", "station", "gauge", "gage", "location", "monitoringlocation", "reservoir", "dam", "plant")
 _SITE = {site + end for site in _SITES for end in ("", "id", "no", "number", "code")}
@@ -24,7 +26,7 @@ _PARTS = ({"year", "yr", "yyyy"}, {"month", "mo", "mon", "mm"}, {"day", "dy", "d
 
 @dataclass(frozen=True)
 class Clock:
-    """Where a row's time is: its date in one column or in parts, then perhaps its hour, minute and zone."""
+    """Where a row's time is: its date, whole or in parts, then perhaps its hour and minute, AM or PM, and zone."""
 
     date: Sequence[int]
     hour: Sequence[int] = ()
@@ -42,7 +44,8 @@ class Clock:
         text = pl.concat_str([as_text(pl.col(str(n))).fill_null("") for n in self.date], separator="-")
         has_own_clock = first.cast(pl.String).str.contains(r"[ T](0?[1-9]|1[013-9]|2[0-4]):[0-9]{2}").any()
         if self.hour and not has_own_clock:
-            parts = [as_text(pl.col(str(n))).str.zfill(2) for n in self.hour]
+            is_hhmm = (frame[str(self.hour[0])].cast(pl.Float64, strict=False) >= 100).any()  # then 15 is 00:15
+            parts = [as_text(pl.col(str(n))).str.replace(NO_DAY, "").str.zfill(4 if is_hhmm else 2) for n in self.hour]
             hour = pl.when(pl.col(str(self.hour[0])).cast(pl.String) == "").then(pl.lit("?"))
             text = (
                 text.str.replace(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$", "")
@@ -50,7 +53,8 @@ class Clock:
                 + hour.otherwise(pl.concat_str(parts, separator=":"))
             )
         for n in self.zone:  # a zone means nothing to a day alone
-            text = pl.when(text.str.contains(":")).then(text + " " + pl.col(str(n)).cast(pl.String)).otherwise(text)
+            has_clock = text.str.contains(":") | bool(self.hour)
+            text = pl.when(has_clock).then(text + " " + as_text(pl.col(str(n)))).otherwise(text)
         return frame.select(text.str.strip_chars(" -?").fill_null("")).to_series()
 
 
@@ -59,7 +63,7 @@ class Layout:
     roles: Mapping[str, Sequence[Choice]] = field(default_factory=dict)
     clock: Clock | None = None
     site: int | None = None
-    units: int | None = None
+    warnings: Sequence[str] = ()
 
     @property
     def values(self) -> list[int]:
@@ -67,7 +71,8 @@ class Layout:
 
     @property
     def positions(self) -> list[int]:
-        others = [n for n in (self.site, self.units) if n is not None]
+        units = [choice.units for choices in self.roles.values() for choice in choices]
+        others = [n for n in (self.site, *units) if n is not None]
         return [*self.values, *(self.clock.positions if self.clock else []), *others]
 
 
@@ -82,9 +87,10 @@ def lay_out(
     clock = find_clock(table, selection) if timed and not (undated and len(table.headers) == 1) else None
     taken = clock.positions if clock else []
     site = _site(table, selection, taken) if timed else None
-    chosen = choose_columns(table, roles, selection, taken if site is None else [*taken, site])
-    units = _named(table, {"unit", "units", "unitofmeasure", "uom"}, ("text",)) if len(roles) == 1 else []
-    return Layout(chosen, clock, site, units[0] if units else None)
+    chosen, warnings = choose_columns(table, roles, selection, taken if site is None else [*taken, site])
+    if len(roles) == 1 and (units := _named(table, {"unit", "units", "unitofmeasure", "uom"}, ("text",))):
+        chosen = {name: [choice._replace(units=units[0]) for choice in choices] for name, choices in chosen.items()}
+    return Layout(chosen, clock, site, warnings)
 
 
 def _named(table: RawTable, names: set[str], kinds: Sequence[str]) -> list[int]:
@@ -98,7 +104,7 @@ def _name(table: RawTable, position: int) -> str:
 def find_clock(table: RawTable, selection: Selection) -> Clock:
     every = range(len(table.headers))
     date = [n for n, _ in picked(table, "time", selection)]
-    hour = [n for n in date[1:] if table._kinds[n] == "clock"]
+    hour = [n for n in date[1:] if table._kinds[n] == "clock" or table._kinds[date[0]] == "date"]
     date = [n for n in date if n not in hour] or _date_columns(table)
     if not hour:
         hour = [n for n in every if table._kinds[n] == "clock" and n not in date and words_of(table, n)]
@@ -107,7 +113,8 @@ def find_clock(table: RawTable, selection: Selection) -> Clock:
         if len(hour) > 1 and table._kinds[hour[1]] == "clock":
             raise _which(table, hour, f'--column "time={label(table, date[0])}" --column ')
     words = {word for n in [*date, *hour] for word in title_of(table.headers[n]).words}
-    return Clock(date, hour, _named(table, _ZONE, ("text", "blank"))[:1], bool(words & {"ending", "he"}))
+    after = [n for names in ({"ampm"}, _ZONE) for n in _named(table, names, ("text", "blank"))[:1]]
+    return Clock(date, hour, after, bool(words & {"ending", "he"}))
 
 
 def _date_columns(table: RawTable) -> list[int]:

@@ -25,12 +25,14 @@ class Column:
 
     `meaning` stands in for the header when a role looks for its column: "time", "zone", "site", "flow", "storage" and
     so on. In a described table, a column without one is used only if the user names it. `about` is for messages.
+    `zero` are the words that stand for 0 in it.
     """
 
     header: str
     meaning: str = ""
     unit: str = ""
     about: str = ""
+    zero: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,9 +48,9 @@ class RawTable:
     # A cell is "" if it is blank, and null only in a row that is not about its column.
     _load: Callable[[Sequence[int]], pl.DataFrame]
     sheet: str | None = None
-    _counts_lines: bool = False
+    _under: Sequence[Sequence[str]] = ()  # the rows between the header and the data
+    _separator: str = ""  # of a text file
     _decimal: str | None = None  # the mark that the first rows settle
-    _doubts_points: bool = False  # whether 1.234 may well be a thousand and more
     _is_described: bool = False
     _missing: tuple[str, ...] = ()
     _sites: Mapping[str, str] = field(default_factory=dict)
@@ -123,7 +125,7 @@ class RawTable:
 
     def _where(self, *lines: int) -> str:
         """The place of a few rows, and how many more there are."""
-        noun = ("line" if self._counts_lines else "row") + "s" * (len(lines) > 1)
+        noun = ("line" if self._separator else "row") + "s" * (len(lines) > 1)
         more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
         return f"{self._place}, {noun} {', '.join(map(str, lines[:5]))}{more}"
 

@@ -21,13 +21,14 @@ from hydroassess.hookspecs import Reader
 from hydroassess.quantities import unit_words
 from hydroassess.reader.account import Account
 from hydroassess.reader.body import Body, load_body
+from hydroassess.reader.columns import NoColumnError, find_columns, label, listing
 from hydroassess.reader.headers import title_of
 from hydroassess.reader.layout import Layout, find_clock, is_a_name_for_time, lay_out
 from hydroassess.reader.raw import RawTable, as_text
-from hydroassess.reader.roles import NoColumnError, Role, find_columns, label, listing
+from hydroassess.reader.roles import Role, which_column
 from hydroassess.reader.selection import Pick, Selection
 from hydroassess.reader.series import series_from
-from hydroassess.reader.source import open_source
+from hydroassess.reader.source import open_source, source_of
 from hydroassess.reader.table import Table, table_from
 from hydroassess.text import count, fold_key, fold_name, one_line
 from hydroassess.timeseries import TimeSeries
@@ -67,12 +68,13 @@ class Opened:
         self.request = request
         self.warnings: list[str] = []
         self.format, self.sha256 = "table", None
-        if not isinstance(given, str | os.PathLike):
-            self.name, self.format = f"the {request.name.replace('_', ' ')} data", "data in Python"
-            self.tables = [RawTable.of(given, self.name)]
-            return
-        source, self.sha256 = open_source(Path(given).expanduser(), request.is_wanted)
-        self.name = source.name = one_line(str(given)) if whole_path else source.name
+        if isinstance(given, str | os.PathLike):
+            source, self.sha256 = open_source(Path(given).expanduser(), request.is_wanted)
+            source.name = one_line(str(given)) if whole_path else source.name
+        else:
+            self.format = "data in Python"
+            source = source_of(RawTable.of(given, f"the {request.name.replace('_', ' ')} data"))
+        self.name = source.name
         for reader in request.readers:
             try:
                 with redirect_stdout(sys.stderr):
@@ -113,6 +115,8 @@ class Opened:
         for raw, layout in self._fitting(self._lay_out_series):
             if isinstance(layout, Layout):
                 found += self._parts_of(raw, layout)
+            elif len(self.tables) == 1 and not raw._sites:
+                raise layout
             else:
                 (lacking if isinstance(layout, NoColumnError) else found).extend(
                     Part(site, partial(refusing, layout)) for site in raw._sites or [None]
@@ -181,10 +185,11 @@ class Opened:
 
         def read(site: str | None, rows: Any, choice: Any) -> tuple[TimeSeries, Account]:
             column = label(raw, choice.position)
-            is_one_of_several = len(layout.roles[first]) > 1 or any(pick.header for pick in request.selection.picks)
+            has_several = len(layout.roles[first]) > 1 and not choice.has_rivals
+            is_one_of_several = has_several or any(pick.header for pick in request.selection.picks)
             name = self.name.removesuffix(Path(self.name).suffix) if self.sha256 and not is_one_of_several else column
             if site:
-                name = f"{site} {column}" if len(layout.roles[first]) > 1 else site
+                name = f"{site} {column}" if has_several else site
             choices = {first: choice} | {role: layout.roles[role][0] for role in others}
             own = body if rows is None else body.of(rows)
             series, account = series_from(
@@ -194,10 +199,20 @@ class Opened:
             told.clear()
             return series, account
 
+        found = [(*one, choice) for choice in layout.roles[first] for one in _sites(raw, body, layout, choice.position)]
+        rivals: dict[str | None, list[int]] = {}
+        for site, _, choice in found:
+            rivals.setdefault(site, []).extend([choice.position] * choice.has_rivals)
+        doubts = {
+            site: which_column(raw, first, request.roles[first], positions, request.selection)
+            for site, positions in rivals.items()
+            if len(positions) > 1
+        }
+        if not found:
+            raise InputError(f"{raw._place} has no {first} in the rows that --where keeps. Check --where.")
         return [
-            Part(site, partial(read, site, rows, choice))
-            for choice in layout.roles[first]
-            for site, rows in _sites(raw, body, layout, choice.position)
+            *(Part(site, partial(read, site, rows, choice)) for site, rows, choice in found if site not in doubts),
+            *(Part(site, partial(refusing, error)) for site, error in doubts.items()),
         ]
 
     def _choose_sites(self, found: list[Part], lacking: list[Part]) -> list[Part]:

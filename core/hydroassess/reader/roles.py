@@ -5,19 +5,28 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from hydroassess.errors import InputError, nearest, quoted
+from hydroassess.errors import InputError, quoted
 from hydroassess.quantities import SHARE, Unit, known_unit, unit_like, unit_words, units_like
+from hydroassess.reader.columns import NoColumnError, label, listing, picked, words_of
 from hydroassess.reader.headers import Title, title_of
 from hydroassess.reader.raw import RawTable
 from hydroassess.reader.selection import Pick, Selection
-from hydroassess.text import fold_key
 
 _FLAG = re.compile(
     r"(cd|codes?|flags?|sym|symbols?|qual\w*|qc|qa|status|grade|approval|notes?|comments?|remarks?|units?)"
 )
+_HARMLESS = {
+    *("daily", "hourly", "monthly", "annual", "yearly", "mean", "average", "avg", "observed", "measured", "value"),
+    *("net", "total", "overall", "rated", "installed", "nameplate", "energy", "river", "plant", "project", "rate"),
+    *("name", "id", "no", "number", "water", "fiscal", "calendar", "is", "of", "the", "in"),
+}
+# What a lone column of numbers is, if its header has one of these words.
+_OTHER_THINGS = {
+    **dict.fromkeys(("stage", "level", "elevation", "height", "depth", "precipitation", "rainfall", "rain"), "length"),
+    **dict.fromkeys(("temperature", "temp"), "temperature"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,7 @@ class Role:
 
     `unit` is what the method wants it in, such as "m3/s" or "share"; "number" for one without a unit; or "text".
     A header is known by the role's own name or any of `names`; failing those by one of `also`; and failing those by
-    its unit.
+    its unit. A role that is not `required` takes only a header that says no more than its name: not "Year built".
     """
 
     unit: str
@@ -43,103 +52,82 @@ class Role:
         return None if self.unit in ("text", "number", "time") else known_unit(self.unit).dimension
 
 
-class NoColumnError(InputError):
-    """The table is not the one that is wanted, though another in the file may be."""
-
-
 class Choice(NamedTuple):
-    """A column, and its unit: None if it needs none, or if only its cells can tell."""
+    """A column, and its unit: None if it needs none, or if only its cells or the column of `units` can tell."""
 
     position: int
     unit: Unit | None = None
-    warning: str = ""
-
-
-def label(table: RawTable, position: int) -> str:
-    """What messages and --column call a column: its header, or its number if that would not tell it apart."""
-    header = table._columns[position].header
-    return header if header and table.headers.count(header) == 1 else f"#{position + 1}"
-
-
-def listing(table: RawTable, positions: Sequence[int], most: int = 40) -> str:
-    def described(n: int) -> str:
-        column, name = table._columns[n], label(table, n)
-        about = column.about or (column.header if column.header != name else "")
-        return quoted(name) + (f" ({about})" if about else "")
-
-    more = f", and {len(positions) - most:,} more" if len(positions) > most else ""
-    return ", ".join(map(described, positions[:most])) + more
-
-
-def words_of(table: RawTable, position: int) -> tuple[str, ...]:
-    column = table._columns[position]
-    return tuple(unit_words(column.meaning)) if table._is_described else title_of(column.header).words
-
-
-def find_columns(table: RawTable, given: str) -> list[int]:
-    """The columns that a user's spelling stands for: as it is, in any case and spacing, or without its unit."""
-    if re.fullmatch(r"#[1-9][0-9]{0,4}", given) and given not in table.headers:
-        return [int(given[1:]) - 1] * (int(given[1:]) <= len(table.headers))
-    for spell in (str, fold_key, lambda header: "".join(title_of(header).words)):
-        if found := [n for n, h in enumerate(table.headers) if h and spell(h) in (given, fold_key(given) or None)]:
-            return found
-    return []
-
-
-def no_such_column(table: RawTable, flag: str, given: str) -> NoColumnError:
-    named = [n for n, kind in enumerate(table._kinds) if table.headers[n] or kind != "blank"]
-    near = nearest(given, table.headers)
-    advice = f'Did you mean "{near}"?' if near else f"It has: {listing(table, named)}."
-    return NoColumnError(f"{flag}: {table._place} has no column {quoted(given)}. {advice}")
-
-
-def picked(table: RawTable, role: str, selection: Selection, free: Sequence[int] = ()) -> list[tuple[int, Pick]]:
-    """The columns that --column names for a role. `*` in a header stands for any text, among the `free` columns."""
-    found: dict[int, Pick] = {}
-    picks = [pick for pick in selection.picks if pick.role == role and pick.header]
-    for pick in picks:
-        positions = find_columns(table, pick.header)
-        if len(positions) > 1:
-            raise InputError(
-                f"--column: {table._place} has several such columns: {listing(table, positions)}. Name one."
-            )
-        if "*" in pick.header and not (positions and "*" in table.headers[positions[0]]):
-            pattern = pick.header.casefold().replace("[", "[[]")
-            positions = [n for n in free if fnmatchcase(table.headers[n].casefold(), pattern)]
-        if not positions and (selection.alone or role in selection.own_roles):
-            raise no_such_column(table, "--column", pick.header)
-        found |= dict.fromkeys(positions, pick)
-        selection.applied.update([("--column", pick.text)] * bool(positions))
-    return list(found.items())
+    is_given: bool = False  # whether --column gave the unit
+    units: int | None = None
+    has_rivals: bool = False  # whether another column would do, unless they are those of different sites
 
 
 def choose_columns(
     table: RawTable, roles: Mapping[str, Role], selection: Selection, taken: Sequence[int]
-) -> dict[str, list[Choice]]:
-    """The column for each role that has one, or several if --column says so. `taken` are those of time and site."""
+) -> tuple[dict[str, list[Choice]], list[str]]:
+    """The column for each role that has one, or several if --column says so; and warnings.
+
+    `taken` are the columns of time and site.
+    """
     free = [n for n in range(len(table.headers)) if n not in taken and _may_hold_values(table, n)]
-    chosen = {name: picked(table, name, selection, free) for name in roles}
-    positions = {name: [n for n, _ in pairs] for name, pairs in chosen.items() if pairs}
+    chosen = {name: dict(picked(table, name, selection, free)) for name in roles}
+    positions = {name: list(picks) for name, picks in chosen.items() if picks}
     named = {n for found in positions.values() for n in found}
     left = [n for n in range(len(table.headers)) if n not in named and n not in taken]
     ranks = {n: {name: _rank(table, n, name, role) for name, role in roles.items()} for n in left}
+    warnings = []
     for name, role in roles.items():
-        if name not in positions:
-            # A column goes to the role that it fits best: "turbine flow" is not also the flow.
-            fits = {n: rank[name] for n, rank in ranks.items() if rank[name] == max(rank.values()) > (0, 0)}
-            found = [n for n, rank in fits.items() if rank[0] == max(fits.values())[0]]
-            if not found and len(roles) == 1 and not table._is_described:
-                found = [n for n in free if not _is_something_else(_title(table, n), role)]
-            if found or role.required:
-                positions[name] = [_the_one(table, name, role, found, free, selection)]
+        if name in positions:
+            continue
+        # A column goes to the role that it fits best: "turbine flow" is not also the flow.
+        fits = {n: rank[name] for n, rank in ranks.items() if rank[name] == max(rank.values()) > (0, 0)}
+        found = [n for n, rank in fits.items() if rank[0] == max(fits.values())[0]]
+        if not table._is_described and not any(_is_called(table, n, name, role) for n in found):
+            if found and not role.required:
+                warnings.append(_doubt(table, name, found[0], "was not taken as", "If it is, add"))
+                continue
+            # A loose name is no better than a unit: "Flow limit (cfs)" does not outrank "Cedar (cfs)".
+            found = [n for n in fits if n in found or (role._dimension and n in free)]
+            if len(found) == 1 and len(roles) > 1:
+                warnings.append(_doubt(table, name, found[0], "was taken as", "If that is right, confirm it with"))
+            elif not found and len(roles) == 1:
+                found = [n for n in free if _may_be(_title(table, n), role)]
+        if len(found) > 1 and not (table._is_described and len(roles) == 1 and taken):
+            raise which_column(table, name, role, found, selection)
+        if not found and role.required:
+            raise _no_column(table, name, role, free, selection)
+        positions |= {name: found} if found else {}
     used = [n for found in positions.values() for n in found]
     if twice := [n for n in used if used.count(n) > 1]:
         names = " and ".join(name for name, found in positions.items() if twice[0] in found)
         raise InputError(f"{table._place}: {listing(table, twice[:1])} could be both {names}. Name each with --column.")
     return {
-        name: [_with_unit(table, n, name, roles[name], dict(chosen[name]).get(n), selection) for n in found]
+        name: [
+            _with_unit(table, n, name, roles[name], chosen[name].get(n), selection, warnings)._replace(
+                has_rivals=len(found) > 1 and not chosen[name]
+            )
+            for n in found
+        ]
         for name, found in positions.items()
-    }
+    }, warnings
+
+
+def _doubt(table: RawTable, name: str, position: int, outcome: str, advice: str) -> str:
+    column = label(table, position)
+    return f'{table._place}: the column {quoted(column)} {outcome} the {name}. {advice} --column "{name}={column}".'
+
+
+def _is_called(table: RawTable, position: int, name: str, role: Role) -> bool:
+    """Whether a header is a name for the role and, but for words that change nothing, no more."""
+    words = words_of(table, position)
+    names = [unit_words(one) for one in (name, *role.names, *role.also)]
+    own = {word for one in names for word in one}
+    return "".join(words) in map("".join, names) or (bool(own & set(words)) and set(words) <= own | _HARMLESS)
+
+
+def _may_be(title: Title, role: Role) -> bool:
+    others = {_OTHER_THINGS[word] for word in title.words if word in _OTHER_THINGS} - {role._dimension}
+    return not others and not _is_something_else(title, role)
 
 
 def _title(table: RawTable, position: int) -> Title:
@@ -179,29 +167,30 @@ def _rank(table: RawTable, position: int, name: str, role: Role) -> tuple[int, i
     return (2, 0) if by_unit and _may_hold_values(table, position) else (0, 0)
 
 
-def _the_one(
-    table: RawTable, name: str, role: Role, found: Sequence[int], free: Sequence[int], selection: Selection
-) -> int:
-    if len(found) == 1:
-        return found[0]
-    absent = [quoted(pick.header) for pick in selection.picks if pick.role == name and pick.header]
-    aside = f" None is called {' or '.join(absent)}." if absent else ""
-    if found:
-        unit = "@UNIT" if role._dimension and not _title(table, found[0]).unit else ""
-        raise InputError(
-            f"{table._place}: {len(found):,} columns could be the {name}: {listing(table, found)}.{aside} "
-            f'Choose one, as in --column "{name}={label(table, found[0])}{unit}".'
-        )
+def which_column(table: RawTable, name: str, role: Role, found: Sequence[int], selection: Selection) -> InputError:
+    unit = "@UNIT" if role._dimension and not _title(table, found[0]).unit else ""
+    return InputError(
+        f"{table._place}: {len(found):,} columns could be the {name}: {listing(table, found)}."
+        f'{_absent(name, selection)} Choose one, as in --column "{name}={label(table, found[0])}{unit}".'
+    )
+
+
+def _no_column(table: RawTable, name: str, role: Role, free: Sequence[int], selection: Selection) -> NoColumnError:
     others = [n for n in free if table._columns[n].about] or free or range(len(table.headers))
     what = f"{name} (discharge)" if role._dimension == "flow" else name
-    raise NoColumnError(
-        f"{table._place} has no {what}. Its columns are {listing(table, others)}.{aside} "
+    return NoColumnError(
+        f"{table._place} has no {what}. Its columns are {listing(table, others)}.{_absent(name, selection)} "
         f"Use another file or, if one of these is the {name}, name it with --column {name}=HEADER."
     )
 
 
+def _absent(name: str, selection: Selection) -> str:
+    absent = [quoted(pick.header) for pick in selection.picks if pick.role == name and pick.header]
+    return f" None is called {' or '.join(absent)}." if absent else ""
+
+
 def _with_unit(
-    table: RawTable, position: int, name: str, role: Role, pick: Pick | None, selection: Selection
+    table: RawTable, position: int, name: str, role: Role, pick: Pick | None, selection: Selection, warnings: list[str]
 ) -> Choice:
     alone = [other for other in selection.picks if other.role == name and not other.header]
     pick = pick if pick and pick.unit else alone[-1] if alone else None
@@ -221,8 +210,8 @@ def _with_unit(
         raise InputError(f"--column {quoted(pick.text)}: {error}") from None
     if (own and own != given) or _is_something_else(title, role):
         said = f"{table._place} gives {listing(table, [position])} in {title.stated}"
-        return Choice(position, given, f"{said}, but it was read in {given.name}, as --column says.")
-    return Choice(position, given)
+        warnings.append(f"{said}, but it was read in {given.name}, as --column says.")
+    return Choice(position, given, True)
 
 
 def unit_wanted(table: RawTable, position: int, name: str, role: Role, stated: str = "") -> InputError:

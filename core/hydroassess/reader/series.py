@@ -12,13 +12,14 @@ from hydroassess.errors import InputError
 from hydroassess.quantities import convert, find_unit
 from hydroassess.reader.account import Account
 from hydroassess.reader.body import Body, in_period
+from hydroassess.reader.columns import label
 from hydroassess.reader.layout import Layout
-from hydroassess.reader.numbers import in_unit
 from hydroassess.reader.raw import LINE, RawTable
-from hydroassess.reader.roles import Choice, Role, label
+from hydroassess.reader.roles import Choice, Role
 from hydroassess.reader.selection import Selection
 from hydroassess.reader.steps import Distinct, Spans, distinct, spans_of
 from hydroassess.reader.times import DAY, Stamps
+from hydroassess.reader.units import in_unit
 from hydroassess.text import count
 from hydroassess.timeseries import Floats, Times, TimeSeries
 
@@ -35,7 +36,7 @@ def series_from(
     lead_in: bool,
 ) -> tuple[TimeSeries, Account]:
     place = table._place + (f", site {site}" if site else "")
-    account = Account(warnings=[choice.warning for choice in choices.values() if choice.warning])
+    account = Account()
     if body.stamps is None:
         if selection.start or selection.end:
             raise InputError(f"{place} has no dates, so --from and --to cannot apply. Leave them out.")
@@ -72,6 +73,7 @@ def series_from(
     kept = np.flatnonzero(np.logical_or.reduce(list(is_known.values())))
     if np.any(np.diff(spans.clock) < 0):
         kept = kept[np.argsort(spans.clock[kept], kind="stable")]
+    ahead = (clock - keys // 2)[kept[[0, -1]]]
     series = TimeSeries(
         name=name,
         times=spans.clock[kept].astype("M8[s]"),
@@ -79,6 +81,7 @@ def series_from(
         values={role: values[kept] for role, values in columns.items()},
         monthly=spans.monthly,
         dated=layout.clock is not None,
+        _skipped_hours=float(ahead[-1] - ahead[0]) / 3600 * (spans.seconds.max() < DAY),
     )
     account.warnings += _about_steps(place, spans)
     for role, choice in choices.items():
@@ -138,9 +141,12 @@ def _about_conflicts(table: RawTable, body: Body, found: Distinct, role: str, la
     )
     where = table._where(*body.frame[LINE][rows].sort())
     if len(rows) > 2 and 2 * len(rows) > len(found.keys):
+        by_hour = " If the hour is in a column of its own, add --column time=HEADER for the date, and for the hour."
         raise InputError(
             f"{where}: most times are there more than once, with different values of {role} ({some}). If the file has "
             "several sites or series, choose one with --where, or name their column with --column site=HEADER."
+            + by_hour
+            * bool(np.all(body.stamps.clock % DAY == 0))
         )
     return [f"{where}: {count(len(rows), 'time')} repeated with different values of {role} ({some}), taken as missing."]
 
@@ -154,8 +160,13 @@ def _about_values(place: str, name: str, role: Role, values: Floats, unit: str) 
             "real. If that is a code for a missing value, add it with --missing."
         )
     top = values.max(initial=0)
-    if set(f"{top:.10g}") <= set("9.") and top >= 9999 and top > 10 * values[values < top].max(initial=0):
-        warnings.append(f"{place}: {top:.10g} was kept as a real {name}. If it is a code, add it with --missing.")
+    second = values[values < top].max(initial=0)
+    is_nines = set(f"{top:.10g}") <= set("9.") and top >= 9999
+    if (is_nines and top > 10 * second) or (len(values) >= 30 and top > 100 * second > 0):
+        warnings.append(
+            f"{place}: {top:.10g} was kept as a real {name}, though far above the rest. "
+            "If it is a code or a slip, add it with --missing."
+        )
     return warnings
 
 

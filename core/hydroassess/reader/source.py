@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property, partial
+from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
@@ -54,14 +55,16 @@ class SourceFile:
         return list(self._tables)
 
     def sections(self, start: str) -> list[SourceFile]:
-        """A file of several tables, each with a header that begins with `start`, as a file for each."""
-        mark = b"\n" + start.encode()
-        if self._is_workbook or sum((b"\n" + block).count(mark) for block in self._blocks()) < 2:
+        """A file of several tables, each with a header that begins with `start`, as a file for each new header."""
+        header = rf"\n{re.escape(start)}.*"
+        blocks = () if self._is_workbook else self._blocks()
+        if len({found for block in blocks for found in re.findall(header.encode(), b"\n" + block)}) < 2:
             return [self]
-        sections, line = [], self._first_line
-        for n, text in enumerate(re.split(f"(?m)^(?={re.escape(start)})", self.text())):
-            if n:
-                sections.append(SourceFile(self.name, _opener(text.encode()), self._is_wanted, line))
+        before, *pieces = re.split(f"(?={header})", "\n" + self.text())
+        sections, line = [], self._first_line + before.count("\n")
+        for _, alike in groupby(pieces, lambda piece: piece.split("\n", 2)[1]):
+            text = "".join(alike)
+            sections.append(SourceFile(self.name, _opener(text[1:].encode()), self._is_wanted, line))
             line += text.count("\n")
         return sections
 
@@ -133,6 +136,13 @@ def open_source(path: Path, is_wanted: Callable[[str], bool]) -> tuple[SourceFil
             if source._lines > limits.MAX_LINES:
                 raise InputError(f"{source.name} is over the limit of {limits.MAX_LINES:,} lines. Split it.")
     return source, digest.hexdigest()
+
+
+def source_of(table: RawTable) -> SourceFile:
+    """Data from Python, as a file that has this table and no text."""
+    source = SourceFile(table._file, _opener(b""), bool)
+    source._tables = [table]
+    return source
 
 
 def _opener(data: bytes) -> Opener:

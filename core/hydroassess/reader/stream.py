@@ -50,9 +50,9 @@ def text_table(
         _columns=header.columns,
         _kinds=header.kinds,
         _load=partial(body.load, lambda: _without_lines(blocks(), start - first_line), lines),
-        _counts_lines=True,
+        _under=header.under,
+        _separator=separator,
         _decimal=header.decimal,
-        _doubts_points=separator == ";",
     )
 
 
@@ -77,15 +77,20 @@ class _Body:
             )
         numbers = [n for n, kind in enumerate(self.header.kinds) if kind == "number" or self.header.columns[n].unit]
         last = min(max([0, *numbers, *wanted]), max(self.header.named - 1, *wanted, 0))
-        columns = sorted({0, last, *wanted})
+        named = self.header.named
+        may_be_cut = self.separator == "," and 1 < named < self.width
+        columns = sorted({0, last, *wanted, *[named - 1, named] * may_be_cut})
         # A row that has fewer cells than most is sound only if it just leaves off the flags or notes at its end.
         cells, end = pl.col(_CELLS), pl.col(str(last))
-        is_whole = (cells == self.header.usual) & (cells >= self.header.named) | (cells > self.header.usual)
+        is_whole = (cells == self.header.usual) & (cells >= named) | (cells > self.header.usual)
+        spills = pl.col(_SPILLS)
+        if may_be_cut:  # a number that its comma has cut in two, whose end is in a last column with no header
+            spills |= pl.col(str(named - 1)).str.contains("^-?[0-9]+$") & pl.col(str(named)).str.contains("^[0-9]+$")
         ends_well = end.str.contains("^[-+−$]?[.,]?[0-9]" if self.header.kinds[last] == "number" else ".")
         kept = [
             LINE,
             pl.col("0").alias(FIRST),
-            (cells * (pl.col(_SPILLS) | (cells <= last) | ~(is_whole | ends_well))).alias(MISFIT),
+            (cells * (spills | (cells <= last) | ~(is_whole | ends_well))).alias(MISFIT),
             *map(str, wanted),
         ]
         tidy = pl.col([str(n) for n in columns]).str.strip_chars().fill_null("")

@@ -11,11 +11,12 @@ import polars as pl
 from hydroassess.errors import InputError
 from hydroassess.reader.account import Account
 from hydroassess.reader.body import in_period, load_body
+from hydroassess.reader.columns import label, listing
 from hydroassess.reader.layout import Layout
-from hydroassess.reader.numbers import in_unit
 from hydroassess.reader.raw import LINE, RawTable, as_text
-from hydroassess.reader.roles import Role, label, listing
+from hydroassess.reader.roles import Role, which_column
 from hydroassess.reader.selection import Selection
+from hydroassess.reader.units import in_unit
 from hydroassess.tables.grid import unguard_text
 from hydroassess.text import one_line
 
@@ -56,6 +57,8 @@ def table_from(raw: RawTable, layout: Layout, roles: Mapping[str, Role], selecti
     for name, (choice, *more) in layout.roles.items():
         if more:
             positions = [other.position for other in (choice, *more)]
+            if choice.has_rivals:
+                raise which_column(raw, name, roles[name], positions, selection)
             raise InputError(f"--column: {raw._place} can have only one {name}, not {listing(raw, positions)}.")
         if roles[name].unit == "text":
             texts = body.frame.select(as_text(pl.col(str(choice.position))).fill_null("")).to_series()
@@ -65,5 +68,4 @@ def table_from(raw: RawTable, layout: Layout, roles: Mapping[str, Role], selecti
             columns[name], unit = in_unit(raw, body.frame, name, roles[name], choice, selection)
             missing = int(np.isnan(columns[name]).sum())
         account.add(raw, name, label(raw, choice.position), unit, used=body.frame.height - missing, missing=missing)
-        account.warnings += filter(None, [choice.warning])
     return Table(columns, body.frame[LINE], raw._where), account

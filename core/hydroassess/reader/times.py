@@ -21,7 +21,7 @@ DAY = 86_400
 _EPOCH = date(1970, 1, 1).toordinal()
 _ISO = {10: "%Y-%m-%d", 16: "%Y-%m-%d %H:%M", 19: "%Y-%m-%d %H:%M:%S"}
 _CLOCK = re.compile(
-    r"(?:(?P<h>\d\d?)(?:[:.]?(?P<m>[0-5]\d)(?::?(?P<s>[0-5]\d(?:[.,]\d+)?))?)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
+    r"(?:(?P<h>\d\d?)(?:[:.h]?(?P<m>[0-5]\d)(?::?(?P<s>[0-5]\d(?:[.,]\d+)?))?)?)? ?(?:(?P<half>[ap])\.?m\.?)? ?"
     r"(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?"
 )
 _STANDARD = {"a": -4, "e": -5, "c": -6, "m": -7, "p": -8, "ak": -9, "h": -10, "n": -3.5, "ae": 10, "ac": 9.5, "nz": 12}
@@ -90,6 +90,10 @@ def _written(cells: pl.Series, stamps: Stamps, rows: NDArray[np.intp], order: st
     parts = texts.str.extract_groups(DATE_AND_CLOCK).struct.unnest()
     days, clocks = parts["day"], parts["clock"].fill_null("")
     readings = {text: day_readings(text) for text in days.drop_nulls().unique(maintain_order=True)}
+    months = {text for text, one in readings.items() if one.get("", (0, 0, 0))[2] < 0}
+    stamps.months = bool(months) and len(months) == len(readings) and bool(np.isnan(stamps.clock).all())
+    if not stamps.months:  # among days, a month is a heading or a summary
+        readings = {text: one for text, one in readings.items() if text not in months}
     if not readings:
         return
     numbers = _day_numbers(readings, order, place, stamps)
@@ -103,7 +107,6 @@ def _written(cells: pl.Series, stamps: Stamps, rows: NDArray[np.intp], order: st
     stamps.offset[rows], stamps.summer[rows] = offset, summer > 0
     is_midnight = (seconds == 0) & ~np.isnan(stamps.clock[rows])
     stamps.ending = bool((seconds == DAY).any() and not is_midnight.any() and (plain % DAY != 0).all())
-    stamps.months = all(one.get("", (0, 0, 0))[2] < 0 for one in readings.values())
 
 
 @lru_cache(maxsize=100_000)
@@ -188,7 +191,7 @@ def _numbers(parts: Mapping[str, Parts]) -> dict[str, float]:
 
 
 def _centuries(years: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The latest years that are not in the future. A record that runs on through this one's digits is a century back."""
+    """The latest years that are not in the future. A record that runs through this one's digits is a century back."""
     last, present = date.today().year, set(years.tolist())
     if {last % 100, (last + 1) % 100} <= present and len(present) < 100:
         last = next(year for year in range(last - 99, last) if (year + 1) % 100 not in present)

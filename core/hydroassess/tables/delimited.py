@@ -67,6 +67,8 @@ def records(lines: Iterable[str], separator: str, file: str, line: int = 1) -> I
         for row in csv.reader(feed(), delimiter=separator, skipinitialspace=True):
             if len(taken) > 1:  # text after a closing quote is harmless, unless the quote has swallowed lines
                 next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
+                if any(_is_between_dittos(cell, separator) for cell in row):
+                    raise csv.Error
             if len(row) > MAX_COLUMNS:
                 raise InputError(f"{file}, line {line}: over the limit of {MAX_COLUMNS:,} columns. Split the file.")
             yield line, row
@@ -77,6 +79,12 @@ def records(lines: Iterable[str], separator: str, file: str, line: int = 1) -> I
             f"{file}, line {line}: a cell has a quote that is not closed, or is far too long. "
             'Close the quote, and write a quote inside a cell as "".'
         ) from None
+
+
+def _is_between_dittos(cell: str, separator: str) -> bool:
+    """Whether it is all that lies between two cells that are just a quote, meant as "the same as above"."""
+    text = cell.strip(" ")
+    return "\n" in text and separator in text and {text[0], text[-1]} <= {separator, "\n"}
 
 
 def grid_of(numbered: Iterable[tuple[int, list[str]]], file: str) -> Grid:

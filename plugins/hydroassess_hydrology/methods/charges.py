@@ -20,7 +20,7 @@ _ROLES = {
     "capacity": Role("MW"),
     "owner": Role("text", ["licensee"], required=False),
     "year": Role("number", required=False),
-    "exempt": Role("text", required=False),
+    "exempt": Role("text", ["exemption"], required=False),
     "value": Role("USD/MWh", ["price"], required=False),
     "headwater_cost": Role("USD", required=False),
     "headwater_generation": Role("MWh", required=False),

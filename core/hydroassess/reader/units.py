@@ -1,0 +1,90 @@
+"""A column's values in a role's unit, from the unit of its header, its row or its cell."""
+
+from __future__ import annotations
+
+import numpy as np
+import polars as pl
+
+from hydroassess.errors import InputError
+from hydroassess.quantities import SHARE, Unit, find_unit, known_unit
+from hydroassess.reader.columns import label
+from hydroassess.reader.numbers import numbers_of
+from hydroassess.reader.raw import LINE, RawTable
+from hydroassess.reader.roles import Choice, Role, unit_wanted
+from hydroassess.reader.selection import Selection
+from hydroassess.timeseries import Floats
+
+_WITH_UNIT = r"^(?P<sign>\$?)\s*(?P<number>[-+−]?[0-9.,'’\s]*[0-9](?:[eE][-+]?[0-9]+)?)\s*(?P<unit>[^0-9.,\s].*)?$"
+
+
+def in_unit(
+    table: RawTable, frame: pl.DataFrame, name: str, role: Role, choice: Choice, selection: Selection
+) -> tuple[Floats, str]:
+    """A role's values, with NaN for those that are missing, and the unit that they were read in."""
+    cells = frame[str(choice.position)]
+    if role._dimension is None:
+        return numbers_of(table, cells, frame[LINE], selection), ""
+    wanted = known_unit(role.unit)
+    stated = _row_units(table, frame, name, wanted, choice)
+    if cells.dtype == pl.String and choice.unit and "USD" in choice.unit.name:
+        cells = cells.str.replace(r"^(-?)\$ ?([0-9.,]+)$", "${1}${2}")
+    if cells.dtype == pl.String and cells.str.contains(r"^\$|[0-9]\s*[%a-zA-Z]+[^0-9]*[23³]?[^0-9]*$").any():
+        parts = cells.str.extract_groups(_WITH_UNIT).struct.unnest()
+        own = parts["sign"] + parts["unit"].fill_null("")
+        fits = [
+            text for text in own.drop_nulls().unique() if (u := find_unit(text)) and u.dimension == wanted.dimension
+        ]
+        has_unit = own.is_in(fits).fill_null(False)
+        if has_unit.any():
+            cells = parts["number"].zip_with(has_unit, cells).alias(cells.name)
+            usual = choice.unit.name if choice.unit else SHARE if role.unit == SHARE else ""
+            stated = own.zip_with(has_unit, pl.repeat(usual, len(own), eager=True) if stated is None else stated)
+    values = numbers_of(table, cells, frame[LINE], selection)
+    if stated is None or np.isnan(values).all():
+        unit = choice.unit or (wanted if role.unit == SHARE or np.isnan(values).all() else None)
+        if unit is None:
+            raise unit_wanted(table, choice.position, name, role)
+        if unit.name == "%" and not choice.is_given and 0 < np.fmax.reduce(values, initial=0) <= 1:
+            column = label(table, choice.position)
+            raise InputError(
+                f'{table._place}, column "{column}": no value is over 1, so they may be fractions, as a spreadsheet '
+                f'keeps percentages. If so, add --column "{name}={column}@share", and otherwise "{name}={column}@%".'
+            )
+        values, names = values * (unit.size / wanted.size), [unit.name]
+    else:
+        names, sizes = [], {}
+        for text in stated.filter(~np.isnan(values)).unique().sort():
+            if (found := find_unit(text)) is None or found.dimension != wanted.dimension:
+                raise unit_wanted(table, choice.position, name, role, text)
+            names.append(found.name)
+            sizes[text] = found.size / wanted.size
+        values = values * stated.replace_strict(sizes, default=1.0, return_dtype=pl.Float64).to_numpy()
+    if role.unit == SHARE and (values > 1).any():
+        row, column = int(np.argmax(values > 1)), label(table, choice.position)
+        advice = "Correct it." if names == ["%"] else f'For percentages, add --column "{name}={column}@%".'
+        raise InputError(
+            f'{table._where(frame[LINE][row])}, column "{column}": the {name} is over 1, or 100%. {advice}'
+        )
+    return values, ", ".join(dict.fromkeys(names))
+
+
+def _row_units(table: RawTable, frame: pl.DataFrame, name: str, wanted: Unit, choice: Choice) -> pl.Series | None:
+    """The column of units, if the values need it. It may not contradict their header."""
+    if choice.units is None:
+        return None
+    texts, header = frame[str(choice.units)].cast(pl.String), label(table, choice.units)
+    known = {text: unit for text in texts.unique().sort() if (unit := find_unit(text))}
+    fitting = {text: unit for text, unit in known.items() if unit.dimension == wanted.dimension}
+    if fitting and len(fitting) < len(known):
+        raise InputError(
+            f'{table._place}, column "{header}": the rows hold different things ({", ".join(known)}). '
+            f'Keep those of the {name}, as in --where "{header}={next(iter(fitting))}".'
+        )
+    others = [text for text, unit in fitting.items() if choice.unit and unit != choice.unit]
+    if choice.unit and others and not (choice.is_given and len(set(fitting.values())) == 1):
+        column = label(table, choice.position)
+        raise InputError(
+            f'{table._where(*frame[LINE].filter(texts == others[0]))}: "{column}" is in {choice.unit.name}, but '
+            f'"{header}" says {others[0]}. Correct one or, if all are in one unit, add --column "{name}={column}@UNIT".'
+        )
+    return None if choice.unit else texts
