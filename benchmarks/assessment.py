@@ -1,25 +1,20 @@
 """Whole-process time and memory for a fully scored 33-unit plant, as ratios to `python -c "import sqlmodel"`.
 
 Run it where hydroassess is installed: python benchmarks/assessment.py [REPEATS]
-Each run is divided by the baseline run just before it, and the median is given.
- Memory needs Linux or macOS.
+Each run is divided by the baseline run just before it, and the median is given. Memory needs Linux or macOS.
 """
 
 import csv
-import os
-import platform
 import random
 import shutil
 import statistics
-import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
+
+from measuring import HYDROASSESS, machine, measure, scratch_folder
 
 UNITS = 33
 MEMORY_TARGET_MB = 400
-HYDROASSESS = [sys.executable, "-m", "hydroassess_app"]
 BASELINE = [sys.executable, "-c", "import sqlmodel"]
 
 # The name, the store to start from, the command, and the target ratio.
@@ -35,22 +30,6 @@ CASES = [
     ("site-visit report, with a previous visit", "two", "report site-visit big --out report.html", 10),
     ("workbook", "one", "visit workbook big --out out.xlsx", None),
 ]
-
-
-def measure(command):
-    """Seconds, and peak megabytes where the system tells."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    if hasattr(os, "wait4"):
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    else:
-        process.wait()
-        peak = float("nan")
-    if process.returncode:
-        raise SystemExit(f"{' '.join(command)} failed")
-    return time.perf_counter() - start, peak
 
 
 def run(command):
@@ -92,10 +71,7 @@ def main(repeats):
             baseline.append(measure(BASELINE)[0])
             seconds, peak = run(command)
             results[name].append((seconds / baseline[-1], peak))
-    print(
-        f"{UNITS} units, {parts:,} parts. Python {platform.python_version()}, "
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores."
-    )
+    print(f"{UNITS} units, {parts:,} parts. {machine()}")
     print(
         f"Baseline {statistics.median(baseline):.2f} s. Medians of {repeats}. "
         f"The memory target is {MEMORY_TARGET_MB} MB.\n"
@@ -107,10 +83,5 @@ def main(repeats):
 
 
 if __name__ == "__main__":
-    home = Path.cwd()
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        try:
-            main(int(sys.argv[1]) if len(sys.argv) > 1 else 9)
-        finally:
-            os.chdir(home)
+    with scratch_folder():
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 9)

@@ -71,8 +71,10 @@ def _plain(value: Any) -> Any:
     if value is None or type(value) in (str, int, bool):
         return value
     if hasattr(value, "tolist"):  # numpy's, whose finest times would come out as integers
-        is_time = getattr(value.dtype, "kind", "") == "M"
-        return _plain((value.astype("M8[s]") if is_time else value).tolist())
+        kind = getattr(value.dtype, "kind", "")
+        if kind == "f" and math.isfinite(value.sum()):
+            return value.tolist()
+        return _plain((value.astype("M8[s]") if kind == "M" else value).tolist())
     if isinstance(value, Mapping):
         return {str(key): _plain(one) for key, one in value.items()}
     if isinstance(value, date):

@@ -8,20 +8,8 @@ from typing import Any
 from hydroassess.reader.raw import RawTable
 
 _KEYS = (
-    *(
-        "input",
-        "file",
-        "format",
-        "sheet",
-        "site",
-        "site_name",
-        "role",
-        "column",
-        "unit",
-        "time_column",
-        "first",
-        "last",
-    ),
+    *("input", "file", "format", "sheet", "site", "site_name", "role", "column", "unit"),
+    *("time_column", "first", "last"),
     *("step", "used", "missing", "repeated", "conflicting", "coverage", "mean_as_read", "sha256"),
 )
 

@@ -1,0 +1,51 @@
+"""What the benchmarks share."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import chdir, contextmanager
+
+HYDROASSESS = [sys.executable, "-m", "hydroassess_app"]
+
+# A child's peak memory starts from its parent's, so a small process starts the one that is measured.
+_LAUNCHER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+seconds, peak = time.perf_counter() - start, float("nan")
+if os.name == "posix":
+    import resource
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+print(seconds, peak)
+sys.exit(code)
+"""
+
+
+def measure(command):
+    """A whole process's seconds, and its peak megabytes on Linux or macOS."""
+    done = subprocess.run([sys.executable, "-c", _LAUNCHER, *map(str, command)], capture_output=True, check=False)
+    if done.returncode:
+        raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr.decode()}")
+    seconds, peak = map(float, done.stdout.split())
+    return seconds, peak
+
+
+def timed(function, calls=1):
+    """The seconds that one call takes in this process."""
+    start = time.perf_counter()
+    for _ in range(calls):
+        function()
+    return (time.perf_counter() - start) / calls
+
+
+def machine():
+    return f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores."
+
+
+@contextmanager
+def scratch_folder():
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        yield
