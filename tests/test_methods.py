@@ -86,7 +86,8 @@ def test_a_stored_run_outlives_its_file_and_its_plugin(cli, spillway):
     old, new = cli.json("runs list --plant cedar --method days")["tables"]["runs"]
     assert (old["run"], old["by"], old["latest"], new["latest"]) == (run, "analyst", False, True)
     assert (old["files"], old["inputs"]) == ([{"file": "g.csv", "sha256": digest}], ["FILE g.csv", "--limit 10m3/s"])
-    assert cli.json(f"runs show {run[:6]} --out again.html") == first
+    assert cli.json(f"runs show {run[:6]} --out again.html --out again.json") == first
+    assert json.loads((cli.folder / "again.json").read_text()) == first and (cli.folder / "again.html").exists()
     assert all(words in cli(f"runs show {run}").out for words in (digest, "10m3/s", "spillway 1.0", "analyst"))
     assert run in cli("runs list").out and "2 runs" in cli("db check").out
     for options, shown, hidden in (("", "13m3/s", "10m3/s"), (f"--run {run}", "10m3/s", "13m3/s")):
@@ -113,6 +114,8 @@ def test_a_run_is_kept_whole_or_not_at_all(cedar):
         ("--plant cedar --out r.pdf", "must end in"),
         ("--plant cedar --out d.html", "is a folder"),
         ("--plant cedar --out r.csv --table curv", 'Did you mean "curve"'),
+        ("--plant cedar --out d.html --out r.csv", "is a folder"),
+        ("--plant cedar --out r.csv --out d.html", "is a folder"),
         ("--out g.csv", "one of the inputs"),
     ]:
         assert words in cedar.refused(f"{command} {options}")

@@ -294,7 +294,7 @@ def test_a_total_is_known_by_its_name_or_by_adding_up(read_table, rows, gains):
 def test_the_points_of_a_curve_may_be_called_min_and_max(read_table):
     roles = {"flow": Role("m3/s")}
     assert read_table("Point,q_cms\nMin,1\nMean,4\nBest,5\nMax,9\n", roles)["flow"].tolist() == [1, 4, 5, 9]
-    assert read_table("Reach,q_cms\nA,1\nB,5\nMean,3\nMax,5\n", roles)["flow"].tolist() == [1, 5]
+    assert read_table("Reach,q_cms\n-,-\nA,1\nB,5\nMean,3\nMax,5\n", roles)["flow"].tolist() == [1, 5]
 
 
 def test_a_loose_name_is_told_of_and_fills_no_optional_role(cli):

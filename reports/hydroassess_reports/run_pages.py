@@ -17,7 +17,8 @@ _MOST_SOURCES = 12
 
 def run_report(run: Run, units: str) -> Report:
     read = run.result.tables[READ]
-    about = [row["site_name"] or row["site"] or row["file"] for row in read[:1] if len(read) <= _MOST_SOURCES]
+    names = {row["site_name"] or row["site"] or row["file"] for row in read if row["input"] == read[0]["input"]}
+    about = names if len(names) == 1 else []
     subtitle = " · ".join([*filter(None, [run.plant]), *about]) or run.method
     return Report(run.title, subtitle, "", list(run_blocks(run, units, 1)))
 
@@ -25,14 +26,15 @@ def run_report(run: Run, units: str) -> Report:
 def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
     result, display = run.result, Display(units, run.result.labels)
     figures = known_figures(run, display)
-    yield Figures([(words, Entry(text)) for words, text in figures[:_HEADLINES]])
+    headlines = _HEADLINES + (len(figures) == _HEADLINES + 1)
+    yield Figures([(words, Entry(text)) for words, text in figures[:headlines]])
     for text in sources(run):
         yield Text(text, "note")
     for text in result.warnings:
         yield Text(text, "warning")
     for chart in result.charts:
         yield Plot(chart, display)
-    if rest := figures[_HEADLINES:]:
+    if rest := figures[headlines:]:
         half = (len(rest) + 1) // 2
         columns = [Column("Figure", share=33), Column("Value", "right", 17)] * 2
         yield Heading("Further figures", level)

@@ -22,11 +22,11 @@ Units = Annotated[
     Option("--units", case_sensitive=False, help="The units to show. JSON keeps its SI keys, and gains US ones."),
 ]
 Out = Annotated[
-    Path | None,
+    list[Path] | None,
     Option(
         "--out",
         metavar="FILE",
-        help="Also write .html (with charts), .xlsx (all tables), .csv (the main table) or .json.",
+        help="Also write .html (with charts), .xlsx (all tables), .csv (the main table) or .json. May be repeated.",
     ),
 ]
 TableName = Annotated[str | None, Option("--table", metavar="NAME", help="Another table for --out FILE.csv.")]

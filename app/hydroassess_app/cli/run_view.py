@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from hydroassess.result import Result
 from hydroassess.runs import Run
+from hydroassess.text import series
 from hydroassess_app.cli.output import emit, grid
 from hydroassess_app.workflows.arguments import PathLike
 from hydroassess_reports import run_pages
@@ -11,7 +14,7 @@ from hydroassess_reports.blocks import Table, Text
 from hydroassess_reports.display import Display
 
 
-def emit_run(run: Run, as_json: bool, units: str, out: PathLike | None, in_full: bool = False) -> None:
+def emit_run(run: Run, as_json: bool, units: str, out: Sequence[PathLike] | None, in_full: bool = False) -> None:
     """`in_full` adds the inputs and the files' hashes."""
     display = Display(units, run.result.labels)
 
@@ -31,7 +34,7 @@ def emit_run(run: Run, as_json: bool, units: str, out: PathLike | None, in_full:
             elif isinstance(block, Text):
                 print(f"\n{block.text}")
         if out:
-            print(f"\nWrote {out}.")
+            print(f"\nWrote {series([str(path) for path in out])}.")
 
     emit(run.result, as_json, view, units)
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import pkgutil
 import sys
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, redirect_stdout
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -28,32 +29,32 @@ from hydroassess_reports.run_files import SUFFIXES, run_file
 class Outputs:
     """Where a run goes, besides to its caller."""
 
-    out: PathLike | None = None
+    out: Sequence[PathLike] | None = None
     table: str | None = None
     units: str = "si"
     plant: str | None = None
     by: str | None = None
     db: PathLike | None = None
 
-    def path(self) -> Path | None:
-        path = None if self.out is None else output_path(self.out, *SUFFIXES, store=store_path(self.db))
-        if self.table and (path is None or path.suffix.lower() != ".csv"):
+    def paths(self) -> list[Path]:
+        paths = list(dict.fromkeys(output_path(out, *SUFFIXES, store=store_path(self.db)) for out in self.out or ()))
+        if self.table and not any(path.suffix.lower() == ".csv" for path in paths):
             raise InputError("--table chooses the table for a .csv file. Add --out FILE.csv.")
         system_of(self.units)
-        return path
+        return paths
 
     def write(self, run: Run) -> None:
-        if path := self.path():
-            content = run_file(run, path.suffix.lower(), system_of(self.units), self.table)
-            with replacing(path) as scratch:
-                scratch.write_bytes(content)
+        with ExitStack() as stack:
+            for path in self.paths():
+                content = run_file(run, path.suffix.lower(), system_of(self.units), self.table)
+                stack.enter_context(replacing(path)).write_bytes(content)
 
 
 def run_method(
     command: str,
     /,
     *,
-    out: PathLike | None = None,
+    out: PathLike | Sequence[PathLike] | None = None,
     table: str | None = None,
     units: str = "si",
     plant: str | None = None,
@@ -63,9 +64,11 @@ def run_method(
 ) -> Result:
     """Run a method by its command, such as "hydrology duration", with its inputs by name.
 
-    `out` writes it as .html, .xlsx, .csv or .json, and `plant` stores it with that plant, which adds the figure `run`.
+    `out` is one or more files to write: .html, .xlsx, .csv or .json. `plant` stores it with that plant, which adds the
+    figure `run`.
     """
-    outputs = Outputs(out=out, table=table, units=units, plant=plant, by=by, db=db)
+    paths = [out] if isinstance(out, str | os.PathLike) else out
+    outputs = Outputs(out=paths, table=table, units=units, plant=plant, by=by, db=db)
     return perform(Registry(), " ".join(command.split()), inputs, outputs).result
 
 
@@ -91,11 +94,12 @@ def load_method(registry: Registry, path: str) -> Method:
 def perform(
     registry: Registry, path: str, given: Mapping[str, Any], outputs: Outputs, progress: Progress = lambda _: None
 ) -> Run:
-    """All that can be checked beforehand is. The file and the stored run are then made together, or neither is."""
+    """All that can be checked beforehand is. The files and the stored run are then made together, or none is."""
     method, plugin = load_method(registry, path), registry.commands[path][1]
-    call, out = Call(method, given, registry), outputs.path()
-    if out and out.exists() and any(one.exists() and out.samefile(one) for one in call.files.paths):
-        raise InputError(f"--out: {out} is one of the inputs, and was left as it is. Choose another name.")
+    call = Call(method, given, registry)
+    for out in outputs.paths():
+        if out.exists() and any(one.exists() and out.samefile(one) for one in call.files.paths):
+            raise InputError(f"--out: {out} is one of the inputs, and was left as it is. Choose another name.")
     plant = None if outputs.plant is None else _plant_id(outputs.plant, outputs.db)
     author = author_of(outputs.by)
     with redirect_stdout(sys.stderr):

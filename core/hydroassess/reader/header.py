@@ -156,7 +156,8 @@ def _rows_under(rows: Sequence[Sequence[str]], below: Sequence[int], data: Seque
     under = []
     for n in below[:3]:
         has_number = any(kind_of(cell) == "number" and not cell[-1].isalpha() for cell in rows[n])
-        if n in data or has_number or not (is_dated or any(_is_unit(cell) for cell in rows[n] if cell.strip("-"))):
+        words = [cell for cell in rows[n] if cell.strip("-")]
+        if n in data or has_number or not (is_dated or any(map(_is_unit, words)) or (len(rows[n]) > 1 and not words)):
             break
         under.append(n)
     return under
