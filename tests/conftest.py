@@ -1,4 +1,3 @@
-import functools
 import json
 import os
 import shutil
@@ -10,7 +9,6 @@ from typing import Annotated
 import pytest
 from hypothesis import HealthCheck, settings
 
-import hydroassess.guides.load
 import hydroassess.registry
 from hydroassess import File, Result, Role, Table, TimeSeries, method
 from hydroassess_app.cli import run
@@ -21,16 +19,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def guides_read_once():
-    """Guides never change, and parsing all of them for every command would be most of the suite's time."""
-    with pytest.MonkeyPatch.context() as patch:
-        load = hydroassess.guides.load.load_guide
-        cached = functools.cache(lambda path, content: load(path))
-        patch.setattr(hydroassess.guides.load, "load_guide", lambda p: cached(p, p.is_file() and p.read_bytes()))
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -2,19 +2,24 @@
 
 from typing import TYPE_CHECKING
 
-from hydroassess.errors import InputError, OperationError
+from hydroassess.errors import InputError, OperationError, refuse
 from hydroassess.hookspecs import Command, Reader, hookimpl
 from hydroassess.lazy import lazy_exports
-from hydroassess.result import Chart, Line, Result
+from hydroassess.result import Chart, Line, Result, rows_of
+from hydroassess.scoring.bands import band
 
 if TYPE_CHECKING:
-    from hydroassess.methods.fields import File, Option
+    from hydroassess.methods.fields import File, Option, Stored
     from hydroassess.methods.method import method
+    from hydroassess.methods.progress import report_progress
     from hydroassess.quantities import convert
     from hydroassess.reader.raw import Column, RawTable
     from hydroassess.reader.roles import Role
     from hydroassess.reader.source import SourceFile
     from hydroassess.reader.table import Table
+    from hydroassess.reader.whole import WholeTable
+    from hydroassess.records import Participation, Program
+    from hydroassess.stored import Score, StoredPlant, StoredVisit, VisitScores
     from hydroassess.timeseries import TimeSeries
     from hydroassess.turbines import turbine_efficiency
 else:
@@ -24,13 +29,22 @@ else:
             "Column": "reader.raw",
             "File": "methods.fields",
             "Option": "methods.fields",
+            "Participation": "records",
+            "Program": "records",
             "RawTable": "reader.raw",
             "Role": "reader.roles",
+            "Score": "stored",
             "SourceFile": "reader.source",
+            "Stored": "methods.fields",
+            "StoredPlant": "stored",
+            "StoredVisit": "stored",
             "Table": "reader.table",
             "TimeSeries": "timeseries",
+            "VisitScores": "stored",
+            "WholeTable": "reader.whole",
             "convert": "quantities",
             "method": "methods.method",
+            "report_progress": "methods.progress",
             "turbine_efficiency": "turbines",
         },
     )
@@ -44,15 +58,28 @@ __all__ = [
     "Line",
     "OperationError",
     "Option",
+    "Participation",
+    "Program",
     "RawTable",
     "Reader",
     "Result",
     "Role",
+    "Score",
     "SourceFile",
+    "Stored",
+    "StoredPlant",
+    "StoredVisit",
     "Table",
     "TimeSeries",
+    "VisitScores",
+    "WholeTable",
+    "band",
     "convert",
     "hookimpl",
+    "lazy_exports",
     "method",
+    "refuse",
+    "report_progress",
+    "rows_of",
     "turbine_efficiency",
 ]

@@ -23,6 +23,12 @@ class OperationError(Exception):
     """The input was sound, but the work could not be done: a locked store, a full disk."""
 
 
+def refuse(*rules: tuple[object, str]) -> None:
+    """Raise one `InputError` for all the rules that are broken. Each is whether it is, and what to say then."""
+    if problems := [text for is_broken, text in rules if is_broken]:
+        raise InputError(*problems)
+
+
 def suggest(given: str, valid: Iterable[str], listed: int = 24) -> str:
     """A sentence that offers the nearest valid name, or the valid names where none is near."""
     names = list(dict.fromkeys(valid))

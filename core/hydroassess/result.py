@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    from hydroassess.records import Record
 
 
 @dataclass(frozen=True)
 class Line:
     """One series of a chart, as lists or arrays. `x` may be times, and a missing `y` breaks the line.
 
-    An `area` is shaded from `base` to `y`.
+    An `area` is shaded from `base` to `y`. `dots` are faint points. Points may have an interval, from `low` to `high`.
     """
 
     label: str
     x: Any
     y: Any
-    style: Literal["line", "dashed", "points", "bars", "area"] = "line"
+    style: Literal["line", "dashed", "points", "dots", "bars", "area"] = "line"
     base: Any = None
+    low: Any = None
+    high: Any = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
     """What to draw. `x` and `y` are names as figures have them, such as `flow_m3s`, which gives the axes their units.
 
-    A `log` chart can still show zero and negative values. `y_range` cuts the chart off.
+    A `log` chart can still show zero and negative values. `y_range` cuts the chart off. The `layout` "rows" gives each
+    category of `x` a row, for bars side by side or points, and "map" takes `x` and `y` as longitude and latitude.
     """
 
     title: str
@@ -35,6 +41,7 @@ class Chart:
     log: bool = False
     y_range: Sequence[float] | None = None
     caption: str = ""
+    layout: Literal["plain", "rows", "map"] = "plain"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +53,7 @@ class Result:
 
     `notes` say how the figures were found. `labels` give names their wording, and one that ends in "(%)" shows a share
     as a percentage. `details` names the tables that are too long for a screen or a page, and go only to files.
+    `subject` goes under the title, in place of the first file's name. The host keeps `records` in the store.
     """
 
     figures: dict[str, Any] = field(default_factory=dict)
@@ -55,3 +63,11 @@ class Result:
     notes: Sequence[str] = field(default=(), repr=False)
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
     details: Sequence[str] = field(default=(), repr=False)
+    subject: str = field(default="", repr=False)
+    records: Sequence[Record] = field(default=(), repr=False)
+
+
+def rows_of(columns: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    """A table for a `Result`, from its columns: lists or arrays of one length."""
+    lists = (column.tolist() if hasattr(column, "tolist") else column for column in columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -29,6 +29,7 @@ class Run:
 
     def content(self) -> dict[str, Any]:
         result = {**vars(self.result), "charts": [asdict(chart) for chart in self.result.charts]}
+        del result["records"]
         return {"title": self.title, "version": self.version, "result": result}
 
     @staticmethod
@@ -45,7 +46,7 @@ def plain_result(result: Result) -> Result:
     charts = [
         replace(
             chart,
-            lines=[replace(line, x=_plain(line.x), y=_plain(line.y), base=_plain(line.base)) for line in chart.lines],
+            lines=[Line(**_plain(vars(line))) for line in chart.lines],
             y_range=_plain(chart.y_range),
         )
         for chart in result.charts

@@ -14,7 +14,7 @@ from hydroassess.errors import InputError, OperationError
 from hydroassess.files import replacing
 
 APPLICATION_ID = 0x48594441  # "HYDA", in the file's header
-SCHEMAS = ("0001", "0002")  # every migration, oldest first, so that a current store needs no Alembic
+SCHEMAS = ("0001", "0002", "0003")  # every migration, oldest first, so that a current store needs no Alembic
 BUSY_SECONDS = 30
 MIGRATIONS = Path(__file__).parent / "migrations"
 

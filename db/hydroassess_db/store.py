@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,19 +12,23 @@ from dataclasses import asdict, fields
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, func, select
 from sqlalchemy.dialects.sqlite import insert
 
 from hydroassess.documents import D, Document
+from hydroassess.errors import InputError
 from hydroassess.plants.equipment import Item
+from hydroassess.records import Record
 from hydroassess.runs import Run
 from hydroassess.text import fold_name
 from hydroassess.visits.log import Cell, Change, Conflict, Log, Revision
 from hydroassess.visits.model import Visit
 from hydroassess_db.connection import damaged, transaction
-from hydroassess_db.tables import changes, documents, metadata, parents, plants, revisions, runs, visits
+from hydroassess_db.tables import changes, documents, metadata, parents, plants, records, revisions, runs, visits
+
+R = TypeVar("R", bound=Record)
 
 
 @contextmanager
@@ -39,6 +44,13 @@ class RunEntry(NamedTuple):
     method: str
     author: str
     time: str
+    document_hash: str
+
+
+class RecordHead(NamedTuple):
+    id: str
+    key: str
+    version: int
     document_hash: str
 
 
@@ -75,6 +87,30 @@ class Store:
         content = json.loads(self._body(entry.document_hash, "run"))
         return Run.from_content(
             content, method=entry.method, id=entry.id, plant=plant, author=entry.author, time=entry.time
+        )
+
+    def record_heads(self, kind: type[Record], key: str | None = None) -> list[RecordHead]:
+        """The revisions that nothing has replaced."""
+        query = select(*(records.c[name] for name in (*RecordHead._fields, "parents")))
+        query = query.where(records.c.kind == kind._kind, *([] if key is None else [records.c.key == key]))
+        rows = self._connection.execute(query.order_by(records.c.key, records.c.document_hash)).all()
+        replaced = {parent for row in rows for parent in row.parents.split()}
+        return [RecordHead(*row[:-1]) for row in rows if row.id not in replaced]
+
+    def records(self, kind: type[R], key: str | None = None) -> list[R]:
+        """Those that stand. Where merged stores disagree, a key has several."""
+        heads = {head.document_hash: head for head in self.record_heads(kind, key)}
+        if any(head.version > kind._version for head in heads.values()):
+            raise InputError(f"{self.path} has a {kind._kind} from a newer release. Upgrade hydroassess to use it.")
+        return [kind(**json.loads(self._body(digest, kind._kind))) for digest in heads]
+
+    def add_record(self, record: Record, author: str, time: str) -> None:
+        """In place of all that stand for its key."""
+        replaced = " ".join(head.id for head in self.record_heads(type(record), record._key))
+        row = {"id": uuid.uuid4().hex, "kind": record._kind, "key": record._key, "version": record._version}
+        digest = self._put(record._kind, _json(vars(record), sort_keys=False))
+        self._connection.execute(
+            insert(records), {**row, "parents": replaced, "author": author, "time": time, "document_hash": digest}
         )
 
     def plant_keys(self) -> list[str]:

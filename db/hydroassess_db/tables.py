@@ -23,7 +23,7 @@ class Row(SQLModel):
 
 
 class DocumentRow(Row, table=True):
-    """A plant description, a guide or a run, as canonical JSON under its SHA-256."""
+    """A plant description, a guide, a run or a record, as canonical JSON under its SHA-256."""
 
     __tablename__ = "document"
 
@@ -106,6 +106,22 @@ class RunRow(Row, table=True):
     document_hash: str = Field(foreign_key="document.hash")
 
 
+class RecordRow(Row, table=True):
+    """A revision of a record. Its content is a document, and `parents` has the ids that it replaces, with spaces."""
+
+    __tablename__ = "record"
+    __table_args__ = (Index("ix_record_kind", "kind", "key"),)
+
+    id: str = Field(primary_key=True)
+    kind: str
+    key: str
+    parents: str
+    author: str
+    time: str
+    document_hash: str = Field(foreign_key="document.hash")
+    version: int
+
+
 documents: Table = metadata.tables["document"]
 plants: Table = metadata.tables["plant"]
 visits: Table = metadata.tables["visit"]
@@ -113,3 +129,4 @@ changes: Table = metadata.tables["change"]
 revisions: Table = metadata.tables["revision"]
 parents: Table = metadata.tables["parent"]
 runs: Table = metadata.tables["run"]
+records: Table = metadata.tables["record"]

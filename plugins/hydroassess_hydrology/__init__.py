@@ -1,9 +1,8 @@
 """Power and energy from flow records: five methods, and the plain functions of arrays that lie under them."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hydroassess import Command, hookimpl
+from hydroassess import Command, hookimpl, lazy_exports
 
 __all__ = [
     "charges",
@@ -55,10 +54,4 @@ if TYPE_CHECKING:
     from hydroassess_hydrology.methods.power import power
     from hydroassess_hydrology.plant import firm_flow_m3s, hydraulic_power_kw, plant_power_kw, yearly_energy_mwh
 else:
-
-    def __getattr__(name: str) -> object:
-        """Imported on first use, since every command imports this module."""
-        for module, names in _FUNCTIONS.items():
-            if name in names:
-                return getattr(import_module(f"{__name__}.{module}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    __getattr__ = lazy_exports(__name__, {name: module for module, names in _FUNCTIONS.items() for name in names})

@@ -29,12 +29,12 @@ def chart_svg(block: Scale | Plot) -> bytes:
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    from hydroassess_reports.plots import draw
+    from hydroassess_reports.plots import draw, inches_high
 
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the reader's font has it
         if isinstance(block, Plot):
-            figure = Figure(figsize=(7.2, 2.9), layout="constrained")
+            figure = Figure(figsize=(7.2, inches_high(block.chart)), layout="constrained")
             draw(figure.add_subplot(), block.chart, block.display)
         else:
             _draw_scale(figure := Figure(), block)

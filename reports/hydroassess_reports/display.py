@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hydroassess.quantities import convert
@@ -18,6 +19,8 @@ _UNITS = {
 }
 # For those that differ in the US: the ending there, and how that is shown.
 _US = {"m3s": ("cfs", "cfs"), "m3": ("af", "af"), "km2": ("mi2", "mi²"), "mm": ("in", "in"), "m": ("ft", "ft")}
+
+INTERVAL = ("_low", "_high", "_se")  # the endings of the names that go with an estimate's
 
 Row = Mapping[str, Any]
 
@@ -60,12 +63,11 @@ class Display:
 
     def figure(self, name: str, value: Any) -> str:
         """With its unit, and to five significant digits."""
-        shown = self[name]
-        if not is_number(value):
-            return _text(value)
-        number = value * shown.scale
-        text = _number(name, number, 1 if shown.unit == "%" else _decimals(abs(number), 5), trim=True)
-        return text + ("%" if shown.unit == "%" else f" {shown.unit}" * bool(shown.unit))
+        return self._amount(name, value, None) + self.suffix(name) * is_number(value)
+
+    def suffix(self, name: str) -> str:
+        unit = self[name].unit
+        return unit if unit in ("", "%") else f" {unit}"
 
     def column(self, name: str, values: Sequence[Any]) -> list[str]:
         """With as many decimals all the way down as a usual value needs, and no value rounded to nothing."""
@@ -78,6 +80,24 @@ class Display:
         while decimals and all(round(size, decimals) == round(size, decimals - 1) for size in sizes):
             decimals -= 1
         return [_text(v) if n is None else _number(name, n, decimals) for v, n in zip(values, numbers, strict=True)]
+
+    def interval(self, name: str, row: Row) -> tuple[str, str, str]:
+        """An estimate, its interval and its standard error, to the digits that the interval's width warrants."""
+        shown = self[name]
+        value, low, high, se = (row.get(name + end) for end in ("", *INTERVAL))
+        if low is None or high is None or value is None:
+            return self._amount(name, value, None), "", ""
+        decimals = 1 if shown.unit == "%" else _decimals((high - low) * shown.scale / 2, 2) if high > low else None
+        ends = " to ".join(self._amount(name, end, decimals) for end in (low, high))
+        return self._amount(name, value, decimals), ends, self._amount(name, se, decimals)
+
+    def _amount(self, name: str, value: Any, decimals: int | None) -> str:
+        if not is_number(value):
+            return _text(value)
+        shown = self[name]
+        number = value * shown.scale
+        usual = 1 if shown.unit == "%" else _decimals(abs(number), 5)
+        return _number(name, number, usual if decimals is None else decimals, trim=decimals is None)
 
     def json(self, result: Result) -> str:
         """The SI keys never change. In US units, each has a twin such as `mean_cfs`."""
@@ -97,7 +117,15 @@ def is_number(value: Any) -> bool:
 
 def is_plain_number(name: str) -> bool:
     """Whether a number is a name, as a year is, and so takes no thousands separator."""
-    return name.rpartition("_")[2] in ("year", "seed", "id")
+    return bool(re.search(r"(?i:(^|[_ ])id|year|seed)$|[a-z]ID$", name))
+
+
+def with_intervals(names: Iterable[str]) -> dict[str, bool]:
+    """The names to show, and whether each has an interval, which is then shown with it."""
+    given = dict.fromkeys(names)
+    estimates = {name for name in given if all(name + end in given for end in INTERVAL[:2])}
+    folded = {name + end for name in estimates for end in INTERVAL}
+    return {name: name in estimates for name in given if name not in folded}
 
 
 def filled_columns(rows: Sequence[Row]) -> list[str]:

@@ -19,17 +19,61 @@ _HATCHES = ("", "////", "....")
 
 
 def draw(axes: Axes, chart: Chart, display: Display) -> None:
+    (_draw_rows if chart.layout == "rows" else _draw_plain)(axes, chart, display)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(MUTED)
+    if len(chart.lines) > 1:
+        handles, labels = axes.get_legend_handles_labels()
+        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+        axes.legend(handles, [label.removeprefix(" ") for label in labels], ncols=5, frameon=False, **place)
+
+
+def inches_high(chart: Chart) -> float:
+    if chart.layout != "rows":
+        return 4.2 if chart.layout == "map" else 2.9
+    rows = len({name for line in chart.lines for name in line.x})
+    return min(8.5, 0.65 + 0.2 * (len(chart.lines) > 1) + rows * (0.13 + 0.075 * len(chart.lines)))
+
+
+def _draw_rows(axes: Axes, chart: Chart, display: Display) -> None:
+    y = display[chart.y]
+    rows = {name: n for n, name in enumerate(dict.fromkeys(name for line in chart.lines for name in line.x))}
+    height = 0.8 / max(len(chart.lines), 1)
+    for n, line in enumerate(chart.lines):
+        at = np.array([rows[name] for name in line.x]) + (n + 0.5) * height - 0.4
+        values, label = np.array(line.y, dtype=float) * y.scale, f" {line.label}"
+        if line.style == "bars":
+            colour = (RULE, *SERIES)[(n + (len(chart.lines) == 1)) % 5]
+            axes.barh(at, values, height, color=colour, hatch="////" * (n == 2), edgecolor="white", lw=0, label=label)
+        else:
+            colour = SERIES[n % len(SERIES)]
+            axes.plot(values, at, "osD^"[n % 4], color=colour, markersize=5, label=label, clip_on=False)
+            if line.low is not None:
+                axes.hlines(at, *(np.array(end, dtype=float) * y.scale for end in (line.low, line.high)), color=colour)
+    axes.set_yticks(range(len(rows)), [_short(str(name), 36) for name in rows])
+    axes.set(xlabel=y.title, ylim=(len(rows) - 0.5, -0.5))
+    if chart.y_range:
+        axes.set_xlim(chart.y_range[0] * y.scale, chart.y_range[1] * y.scale)
+    axes.xaxis.set_major_formatter(FuncFormatter(_tick))
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x", color=RULE, linewidth=0.5)
+
+
+def _draw_plain(axes: Axes, chart: Chart, display: Display) -> None:
     x, y = display[chart.x], display[chart.y]
     xs = [_positions(line, x.scale) for line in chart.lines]
     ys = [np.array(line.y, dtype=float) * y.scale for line in chart.lines]
-    counts = {style: itertools.count() for style in ("line", "dashed", "points", "bars", "area")}
+    counts = {style: itertools.count() for style in ("line", "dashed", "points", "dots", "bars", "area")}
     for line, across, up in zip(chart.lines, xs, ys, strict=True):
         _draw_line(axes, line, across, up, y.scale, next(counts[line.style]))
 
     axes.set(xlabel="" if chart.x == "time" else x.title, ylabel=y.title)
     _scale_x(axes, chart, xs[0] if xs else np.zeros(0), x.unit)
     values = np.concatenate([np.zeros(0), *ys])
-    if chart.log and (values > 0).any():
+    if chart.layout == "map":
+        axes.set_aspect(1 / max(0.2, np.cos(np.radians(np.nanmedian(values)))), "datalim")
+    elif chart.log and (values > 0).any():
         _log_scale(axes, values)
     elif chart.y_range:
         axes.set_ylim(chart.y_range[0] * y.scale, chart.y_range[1] * y.scale)
@@ -37,13 +81,6 @@ def draw(axes: Axes, chart: Chart, display: Display) -> None:
         axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter(FuncFormatter(_tick))
     axes.grid(axis="y" if any(line.style == "bars" for line in chart.lines) else "both", color=RULE, linewidth=0.5)
-    axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[["left", "bottom"]].set_color(MUTED)
-    if len(chart.lines) > 1:
-        handles: list[Any] = [*axes.collections, *axes.containers, *axes.lines]
-        labels = [str(handle.get_label()).removeprefix(" ") for handle in handles]
-        axes.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.2)
 
 
 def _positions(line: Line, scale: float) -> Any:
@@ -77,7 +114,12 @@ def _draw_line(axes: Axes, line: Line, x: Any, y: Any, scale: float, n: int) -> 
             label=label,
         )
     elif line.style == "points":
-        axes.plot(x, y, "osD^"[n % 4], color=SERIES[(n + 1) % len(SERIES)], markersize=6, label=label)
+        colour = SERIES[(n + 1) % len(SERIES)]
+        axes.plot(x, y, "osD^"[n % 4], color=colour, markersize=6 if len(x) < 20 else 4.5, label=label)
+        if line.low is not None:
+            axes.vlines(x, *(np.array(end, dtype=float) * scale for end in (line.low, line.high)), color=colour)
+    elif line.style == "dots":
+        axes.plot(x, y, ".", color=MUTED, alpha=0.45, markersize=5, markeredgewidth=0, label=label)
     elif line.style == "dashed":
         axes.plot(x, y, color=MUTED, linestyle=_DASHES[2], linewidth=1.2, label=label)
     else:
@@ -94,7 +136,7 @@ def _scale_x(axes: Axes, chart: Chart, x: Any, unit: str) -> None:
         axes.margins(x=0.01)
     elif x.dtype.kind == "U":
         turned: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, x)) > 70 else {}
-        axes.set_xticks(x, [name if len(name) <= 28 else name[:27] + "…" for name in x], **turned)
+        axes.set_xticks(x, [_short(name, 28) for name in x], **turned)
     elif is_plain_number(chart.x):
         axes.xaxis.set(major_locator=MaxNLocator(integer=True, min_n_ticks=1), major_formatter="{x:.0f}")
     else:
@@ -117,6 +159,10 @@ def _log_scale(axes: Axes, values: Any) -> None:
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
         axes.set_ylim(bottom=0)
+
+
+def _short(name: str, most: int) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"
 
 
 def _tick(value: float, _: object) -> str:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from hydroassess.runs import INPUTS, READ, Run
 from hydroassess.text import count, series
 from hydroassess_reports.blocks import Block, Column, Entry, Figures, Heading, Plot, Report, Table, Text
-from hydroassess_reports.display import Display, Row, filled_columns, is_number
+from hydroassess_reports.display import Display, Row, filled_columns, is_number, with_intervals
 
 _HEADLINES = 4
 _WIDEST = 9  # columns; a wider table is cut into several
@@ -18,7 +18,7 @@ _MOST_SOURCES = 12
 def run_report(run: Run, units: str) -> Report:
     read = run.result.tables[READ]
     names = {row["site_name"] or row["site"] or row["file"] for row in read if row["input"] == read[0]["input"]}
-    about = names if len(names) == 1 else []
+    about = [run.result.subject] if run.result.subject else names if len(names) == 1 else []
     subtitle = " · ".join([*filter(None, [run.plant]), *about]) or run.method
     return Report(run.title, subtitle, "", list(run_blocks(run, units, 1)))
 
@@ -27,7 +27,7 @@ def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
     result, display = run.result, Display(units, run.result.labels)
     figures = known_figures(run, display)
     headlines = _HEADLINES + (len(figures) == _HEADLINES + 1)
-    yield Figures([(words, Entry(text)) for words, text in figures[:headlines]])
+    yield Figures(figures[:headlines])
     for text in sources(run):
         yield Text(text, "note")
     for text in result.warnings:
@@ -36,7 +36,7 @@ def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
         yield Plot(chart, display)
     if rest := figures[headlines:]:
         half = (len(rest) + 1) // 2
-        columns = [Column("Figure", share=33), Column("Value", "right", 17)] * 2
+        columns = [Column("Figure", share=27), Column("Value", "right", 23)] * 2
         yield Heading("Further figures", level)
         yield Table(
             columns,
@@ -55,17 +55,25 @@ def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
     yield from provenance(run)
 
 
-def known_figures(run: Run, display: Display) -> list[tuple[str, str]]:
-    figures = run.result.figures.items()
-    return [
-        (display[name].words, display.figure(name, value)) for name, value in figures if value not in (None, "", [])
-    ]
+def known_figures(run: Run, display: Display) -> list[tuple[str, Entry]]:
+    """Each one's wording and text. The detail of an estimate is its interval and its standard error."""
+    figures, found = run.result.figures, []
+    for name, has_interval in with_intervals(figures).items():
+        if figures[name] in (None, "", []):
+            continue
+        entry = Entry(display.figure(name, figures[name]))
+        if has_interval:
+            value, ends, se = (text and text + display.suffix(name) for text in display.interval(name, figures))
+            entry = Entry(value, ends + f", SE {se}" * bool(se))
+        found.append((display[name].words, entry))
+    return found
 
 
 def shown_tables(run: Run, display: Display) -> Iterator[tuple[str, list[Table]]]:
     for name, rows in run.result.tables.items():
         if filled_columns(rows) and name not in (READ, INPUTS, *run.result.details):
-            first, *others = filled_columns(rows)
+            shown = with_intervals(rows[0])
+            first, *others = [column for column in filled_columns(rows) if column in shown]
             pieces = -(-len(others) // (_WIDEST - 1)) or 1
             size = -(-len(others) // pieces)
             yield (
@@ -107,6 +115,8 @@ def _source(rows: Sequence[Row]) -> str:
         site,
     ]
     place = first["file"] + (f" ({', '.join(filter(None, about))})" if any(about) else "")
+    if first["role"] is None:
+        return f"Read {place}: {count(first['used'], 'row')} used."
     columns = [
         f'{row["role"]} from "{row["column"]}"' + (f" in {row['unit']}" if row["unit"] not in (None, "share") else "")
         for row in rows
@@ -154,7 +164,12 @@ def _some(texts: Sequence[str]) -> str:
 
 
 def _table(rows: Sequence[Row], names: Sequence[str], display: Display) -> Table:
-    values = {name: [row[name] for row in rows] for name in names}
+    values, has_interval = {name: [row[name] for row in rows] for name in names}, with_intervals(rows[0])
     columns = [Column(display[name].title, "right" if any(map(is_number, values[name])) else "left") for name in names]
-    cells = list(zip(*(display.column(name, values[name]) for name in names), strict=True))
-    return Table(columns, cells, whole=len(rows) <= 20, compact=True)
+
+    def texts(name: str) -> list[str]:
+        if not has_interval[name]:
+            return display.column(name, values[name])
+        return [value + f" ({ends})" * bool(ends) for value, ends, _ in (display.interval(name, row) for row in rows)]
+
+    return Table(columns, list(zip(*map(texts, names), strict=True)), whole=len(rows) <= 20, compact=True)

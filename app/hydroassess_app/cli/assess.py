@@ -15,7 +15,7 @@ def demo(
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to put the files.")] = Path("hydroassess-demo"),
     as_json: Json = False,
 ) -> None:
-    """Assess an invented plant, from its workbook to its reports."""
+    """Assess an invented plant, from its workbook to its reports, and then an invented fleet."""
     from hydroassess_app.demo.run import run_demo
 
     def view(result: Result) -> None:

@@ -7,14 +7,15 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
+from datetime import date
 from typing import Annotated, Any
 
 import typer
 
 from hydroassess.hookspecs import Command
-from hydroassess.methods.fields import Field, File
-from hydroassess.methods.files import Progress
+from hydroassess.methods.fields import Field, File, Stored
 from hydroassess.methods.method import Method
+from hydroassess.methods.progress import Progress
 from hydroassess.quantities import SHARE, example_of, known_unit
 from hydroassess.reader.selection import OPTIONS
 from hydroassess.registry import Registry
@@ -46,7 +47,10 @@ def method_command(registry: Registry, command: Command) -> Any:
             done = perform(registry, command.path, {k: v for k, v in given.items() if v != []}, outputs, progress)
         emit_run(done, as_json, outputs.units, outputs.out)
 
-    parameters = {field.name: _parameter(field) for field in method._fields} | _reading_options(method) | _OUTPUTS
+    parameters = {field.name: _parameter(field) for field in method._fields if field.has_option}
+    parameters |= _reading_options(method) | _OUTPUTS
+    if not method._for_plants:
+        parameters["plant"] = Annotated[str | None, typer.Option("--plant", hidden=True)], None
     run.__annotations__ = {name: annotation for name, (annotation, _) in parameters.items()}
     run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [
@@ -66,27 +70,35 @@ def _parameter(field: Field) -> tuple[Any, Any]:
     if isinstance(marker, File):
         roles = dict.fromkeys([*["time"] * (field.kind is TimeSeries), *marker.roles])
         about += f" Give several, or a folder, for a table of {marker.each}s." * bool(marker.each)
-        about, metavar = f"{about} Roles: {', '.join(roles)}.", "FILE"
+        about, metavar = about + f" Roles: {', '.join(roles)}." * bool(roles), "FILE"
+    elif isinstance(marker, Stored):
+        metavar = "NAME"
     elif field.kind is bool:
         return Annotated[bool, typer.Option(field.flag, help=about)], False
     elif marker.unit:
         metavar = known_unit(marker.unit).dimension.upper().replace(" PER ", "/")
         about += f" Such as {example_of(marker.unit)}." * (marker.unit != SHARE and not field.default_text)
     else:
-        metavar = "|".join(field.choices) or {int: "N", float: "NUMBER", str: "TEXT"}[field.kind]
+        metavar = "|".join(field.choices) or {int: "N", float: "NUMBER", str: "TEXT", date: "DATE"}[field.kind]
     about += f" Default: {field.default_text}." * bool(field.default_text)
     kind = list[str] | None if field.is_repeatable else str | None
     default = inspect.Parameter.empty if field.is_required else None
     if field.is_positional:
-        return Annotated[kind, typer.Argument(metavar=field.flag, help=about, show_default=False)], default
+        return Annotated[
+            kind,
+            typer.Argument(
+                metavar=field.flag if field.is_required else f"[{field.flag}]", help=about, show_default=False
+            ),
+        ], default
     return Annotated[kind, typer.Option(field.flag, metavar=metavar, help=about, show_default=False)], default
 
 
 def _reading_options(method: Method) -> dict[str, tuple[Any, Any]]:
+    has_roles = any(isinstance(field.marker, File) and field.marker.roles for field in method._fields)
     found: dict[str, tuple[Any, Any]] = {
         name: (Annotated[list[str] | None, typer.Option(flag, metavar=metavar, help=about)], None)
         for name, (flag, metavar, about) in OPTIONS.items()
-        if method._reads
+        if method._reads and (has_roles or name not in ("column", "site", "start", "end"))
     }
     if method._each:
         about = "Among many records, skip those that are refused, and say so."

@@ -5,8 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from hydroassess.errors import refuse
+from hydroassess.result import Result
 from hydroassess.text import count
-from hydroassess_app.cli.options import By, Db, Json, NoDb, PlantId, System, Units
+from hydroassess_app.cli.options import By, Db, Json, PlantId, System, Units
 from hydroassess_app.cli.output import emit, everything
 
 app = Typer(help="Describe plants, and store them.")
@@ -19,22 +21,57 @@ def new(
     ] = None,
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="The file to write. Default: ID.toml.")] = None,
     name: Annotated[str | None, Option("--name", metavar="NAME", help="The plant's name.")] = None,
-    unit_count: Annotated[int, Option("--unit-count", min=1, max=200, metavar="N", help="How many units it has.")] = 2,
+    unit_count: Annotated[
+        int | None, Option("--unit-count", min=1, max=200, metavar="N", help="How many units it has. Default: 2.")
+    ] = None,
     turbine: Annotated[
-        str, Option("--turbine", metavar="TYPE", help="francis, kaplan, propeller, pelton or bulb.")
-    ] = "francis",
+        str | None,
+        Option("--turbine", metavar="TYPE", help="francis (the default), kaplan, propeller, pelton or bulb."),
+    ] = None,
     capacity: Annotated[str | None, Option("--capacity", metavar="P", help="Each unit's, such as 32MW.")] = None,
-    db: NoDb = None,
+    program: Annotated[
+        str | None, Option("--program", metavar="NAME", help="Fill it in from the frame of this stored program.")
+    ] = None,
+    inventory: Annotated[
+        Path | None, Option("--inventory", metavar="FILE", help="Or: from a table of plants, such as ORNL's.")
+    ] = None,
+    unit_inventory: Annotated[
+        Path | None, Option("--unit-inventory", metavar="FILE", help="With either: a table of units.")
+    ] = None,
+    frame_id: Annotated[str | None, Option("--frame-id", metavar="ID", help="Its id there. Default: ID.")] = None,
+    column: Annotated[
+        list[str] | None, Option("--column", metavar="ROLE=HEADER[@UNIT]", help="Which column there has a role.")
+    ] = None,
+    sheet: Annotated[list[str] | None, Option("--sheet", metavar="NAME", help="The inventory's sheet.")] = None,
+    db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Write a commented plant file to start from."""
+    """Write a commented plant file to start from, blank or filled in from an inventory."""
     from hydroassess_app.workflows.plant_template import new_plant_file
 
     if plant and plant.lower().endswith(".toml") and out is None:
         out, plant = Path(plant), None
-    result = new_plant_file(
-        plant or ("-".join(out.stem.split()) if out else "plant"), out, name, unit_count, turbine, capacity
+    plant = plant or ("-".join(out.stem.split()) if out else "-".join((frame_id or "plant").split()))
+    has_source = program is not None or inventory is not None
+    refuse(
+        (program is not None and inventory, "--program and --inventory each give the inventory. Give one."),
+        (
+            not has_source and (unit_inventory or column or sheet),
+            "--inventory or --program is needed with these options.",
+        ),
+        (has_source and unit_count, "--unit-count: the inventory says what units there are. Leave it out."),
     )
+    units = [{"id": str(number), "turbine": "francis"} for number in range(1, (unit_count or 2) + 1)]
+    entry = Result(figures={"frame_id": frame_id}, tables={"units": units})
+    if has_source:
+        from hydroassess_app.workflows.inventory import inventory_entry
+
+        files = {"inventory": inventory, "unit_inventory": unit_inventory, "column": column, "sheet": sheet}
+        entry = inventory_entry(frame_id or plant, program, db, files)
+    given = {key: value for key, value in (("turbine", turbine), ("capacity", capacity)) if value}
+    known = entry.figures | ({"name": name} if name else {})
+    result = new_plant_file(plant, out, known, [unit | given for unit in entry.tables["units"]])
+    result.warnings.extend(entry.warnings)
     emit(result, as_json, f"Wrote {result.figures['file']}. Edit it, then store it with `hydroassess plant add`.")
 
 

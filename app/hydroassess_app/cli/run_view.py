@@ -22,7 +22,9 @@ def emit_run(run: Run, as_json: bool, units: str, out: Sequence[PathLike] | None
         print("\n".join([run.title, *run_pages.sources(run), ""]))
         figures = run_pages.known_figures(run, display)
         width = max((len(words) for words, _ in figures), default=0)
-        print("\n".join(f"{words:{width}}  {text}" for words, text in figures))
+        print(
+            "\n".join(f"{words:{width}}  {one.text}" + f" ({one.detail})" * bool(one.detail) for words, one in figures)
+        )
         for title, tables in run_pages.shown_tables(run, display):
             for table in tables:
                 _print(table, title)

@@ -56,5 +56,6 @@ def show(
     from hydroassess_app.workflows.runs import stored_run
 
     found = stored_run(run, db)
-    Outputs(out=out, table=table, units=units, db=db).write(found)
+    with Outputs(out=out, table=table, units=units, db=db).writing(found):
+        pass
     emit_run(found, as_json, units, out, in_full=True)

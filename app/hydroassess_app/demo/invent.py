@@ -16,6 +16,7 @@ from hydroassess.visits.model import Assessment, Visit
 from hydroassess.visits.revise import revise
 
 HERE = Path(__file__).parent
+MARK = "# Invented data, for the demo.\n"
 _FIRST_YEAR = 2019
 
 # What a team could not get at, so that the report has gaps to show.
@@ -27,7 +28,7 @@ def invented_assessment(equipment: Equipment, visit: Visit, with_readings: bool)
         Cell(item, name): value
         for item in equipment.expected
         if (item.component, item.part) not in _UNSEEN
-        for name, value in _unremarkable(equipment, item, visit.date.year).items()
+        for name, value in unremarkable(equipment, item, visit.date.year).items()
     }
     for kind in ("findings", "readings") if with_readings else ("findings",):
         sheet = read_table_file(HERE / f"{kind}-{visit.date.year}.csv")
@@ -37,7 +38,7 @@ def invented_assessment(equipment: Equipment, visit: Visit, with_readings: bool)
     return Assessment(visit, equipment, Log([], revisions).entries())
 
 
-def _unremarkable(equipment: Equipment, item: Item, year: int) -> dict[str, Any]:
+def unremarkable(equipment: Equipment, item: Item, year: int) -> dict[str, Any]:
     """Fair to good, and the worse for age. A part draws the same luck at each visit, and wears a little between."""
     kind, in_service = equipment.type_of(item), equipment.in_service(item, year)
     built = in_service.year if in_service else year

@@ -6,10 +6,11 @@ import math
 import random
 from datetime import date, timedelta
 
-_MARK = "# Invented data, for the demo.\n"
+from hydroassess_app.demo.invent import MARK
+
 _DAY_MM3 = 0.0864  # what 1 m3/s comes to in a day
 
-DOWNSTREAM = _MARK + (
+DOWNSTREAM = MARK + (
     "plant,owner,capacity_mw,gain_mwh\n"
     "Larch Narrows,Example Power,112,96000\n"
     "Larch Falls,Example Power,18,14500\n"
@@ -21,7 +22,7 @@ DOWNSTREAM = _MARK + (
 def flow_and_storage() -> tuple[str, str]:
     """Twenty water years of snowmelt and storms. The reservoir releases more as it fills, and spills when full."""
     chance = random.Random(1964)
-    flows, storages = [_MARK, "site,date,flow_m3s\n"], [_MARK, "date,storage_Mm3\n"]
+    flows, storages = [MARK, "site,date,flow_m3s\n"], [MARK, "date,storage_Mm3\n"]
     day, storage, storm, wetness = date(2004, 10, 1), 600.0, 0.0, 1.0
     while day < date(2024, 10, 1):
         if (day.month, day.day) == (10, 1):

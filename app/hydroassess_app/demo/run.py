@@ -11,17 +11,21 @@ from hydroassess.errors import InputError
 from hydroassess.files import replacing
 from hydroassess.plants.equipment import Equipment
 from hydroassess.plants.load import load_plant
+from hydroassess.records import Program
 from hydroassess.registry import Registry
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess.visits.model import Visit
+from hydroassess_app.demo import fleet
 from hydroassess_app.demo.invent import HERE, invented_assessment
 from hydroassess_app.demo.river import DOWNSTREAM, flow_and_storage
 from hydroassess_app.workflows.importing import import_visit
 from hydroassess_app.workflows.methods import run_method
-from hydroassess_app.workflows.plants import add_plant, list_plants
+from hydroassess_app.workflows.plants import add_plant
 from hydroassess_app.workflows.reporting import write_report
 from hydroassess_app.workflows.scoring import score_visit
+from hydroassess_app.workflows.stored import current_plant
+from hydroassess_db.store import open_store
 from hydroassess_reports.workbook.book import write_book
 from hydroassess_reports.workbook.flat import write_flat
 from hydroassess_reports.workbook.issue import Issue
@@ -41,6 +45,13 @@ _FILES = {
     "larch.toml": "the plant file",
     "hydroassess.db": "the store",
 }
+_FLEET_FILES = {
+    "fleet-report.html": "the fleet report of a program that is nearly done",
+    "fleet-sample.html": "the program's sample, beside the fleet",
+    "fleet-sample.csv": "that sample, with its weights",
+    "fleet-plants.csv": "the inventory that it was drawn from",
+    "fleet-teams.csv": "three teams' scores of one plant",
+}
 
 
 def run_demo(folder: Path) -> Result:
@@ -48,9 +59,10 @@ def run_demo(folder: Path) -> Result:
     site_report, public_report, workbook, sheet, readings, potential, *river, plant_file, db = (
         folder / name for name in _FILES
     )
-    if db.exists() and any(row["id"] != _PLANT for row in list_plants(db).tables["plants"]):
+    fleet_report, sample_page, sample, inventory, teams = (folder / name for name in _FLEET_FILES)
+    if db.exists() and _has_real_data(db):
         raise InputError(
-            f"{db} holds other plants, and invented data must stay out of it. Give the demo another folder."
+            f"{db} holds other plants or programs, and invented data must stay out of it. Give the demo another folder."
         )
     guides = Registry().guides
     equipment = Equipment(load_plant(HERE / "larch.toml", guides)[0], guides)
@@ -76,20 +88,33 @@ def run_demo(folder: Path) -> Result:
         turbine="francis",
         out=potential,
     )
+    _write(inventory, partial(_put, fleet.inventory()))
+    _write(teams, partial(_put, fleet.TEAMS))
+    fleet.run_program(inventory, [sample_page, sample], fleet_report, db, guides)
     scores = score_visit(_PLANT, db=db)
 
     commands = [
         f'hydroassess score {_PLANT} --db "{db}"',
         f'hydroassess visit workbook {_PLANT} --out "{folder / "next-visit.xlsx"}" --db "{db}"',
         f'hydroassess hydrology duration "{river[0]}" --plant {_PLANT} --db "{db}"',
+        f'hydroassess fleet status --program {fleet.PROGRAM} --db "{db}"',
+        f'hydroassess fleet benchmark {_PLANT} --db "{db}"',
         "hydroassess guides show turbine --variant francis --charts",
         "hydroassess plant new my-plant",
     ]
     tables = {
-        "files": [{"file": str(folder / name), "holds": about} for name, about in _FILES.items()],
+        "files": [{"file": str(folder / name), "holds": about} for name, about in (_FILES | _FLEET_FILES).items()],
         "next": [{"command": command} for command in commands],
     }
     return Result(figures=scores.figures, tables=scores.tables | tables, warnings=scores.warnings)
+
+
+def _has_real_data(db: Path) -> bool:
+    with open_store(db) as store:
+        programs = {head.key for head in store.record_heads(Program)}
+        return bool(programs - {fleet.PROGRAM}) or not all(
+            current_plant(store, key).invented for key in store.plant_keys()
+        )
 
 
 def _write(path: Path, write: Callable[[Path], None]) -> None:

@@ -6,8 +6,8 @@ import os
 import pkgutil
 import sys
 import uuid
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -16,8 +16,9 @@ from typing import Any
 
 from hydroassess.errors import InputError, OperationError, quoted, suggest
 from hydroassess.files import replacing
-from hydroassess.methods.files import Progress
+from hydroassess.methods.fields import Lookup
 from hydroassess.methods.method import Call, Method
+from hydroassess.methods.progress import Progress
 from hydroassess.registry import GROUP, Registry
 from hydroassess.result import Result
 from hydroassess.runs import Run
@@ -43,11 +44,16 @@ class Outputs:
         system_of(self.units)
         return paths
 
-    def write(self, run: Run) -> None:
+    @contextmanager
+    def writing(self, run: Run) -> Iterator[None]:
+        """The files are made first, and take their places only if the block succeeds."""
+        contents = {
+            path: run_file(run, path.suffix.lower(), system_of(self.units), self.table) for path in self.paths()
+        }
         with ExitStack() as stack:
-            for path in self.paths():
-                content = run_file(run, path.suffix.lower(), system_of(self.units), self.table)
+            for path, content in contents.items():
                 stack.enter_context(replacing(path)).write_bytes(content)
+            yield
 
 
 def run_method(
@@ -94,16 +100,20 @@ def load_method(registry: Registry, path: str) -> Method:
 def perform(
     registry: Registry, path: str, given: Mapping[str, Any], outputs: Outputs, progress: Progress = lambda _: None
 ) -> Run:
-    """All that can be checked beforehand is. The files and the stored run are then made together, or none is."""
+    """All that can be checked beforehand is. The files, records and stored run are then made together, or none is."""
     method, plugin = load_method(registry, path), registry.commands[path][1]
+    if outputs.plant is not None and not method._for_plants:
+        raise InputError(f"--plant: `{path}` tells of other plants, so it is not stored with one. Use --out.")
+    if any(field.name == "plant" for field in method._fields):
+        given = {**given, "plant": outputs.plant}
     call = Call(method, given, registry)
     for out in outputs.paths():
         if out.exists() and any(one.exists() and out.samefile(one) for one in call.files.paths):
             raise InputError(f"--out: {out} is one of the inputs, and was left as it is. Choose another name.")
     plant = None if outputs.plant is None else _plant_id(outputs.plant, outputs.db)
     author = author_of(outputs.by)
-    with redirect_stdout(sys.stderr):
-        result = call.result(progress)
+    with redirect_stdout(sys.stderr), _lookup(method, outputs.db) as look_up:
+        result = call.result(progress, look_up)
 
     releases = {GROUP: version(GROUP), plugin.distribution: plugin.version}
     run = Run(
@@ -112,16 +122,32 @@ def perform(
         version=" and ".join(f"{name} {release}" for name, release in releases.items()),
         result=replace(result, warnings=[*registry.warnings, *result.warnings]),
     )
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    shown = run
+    if plant is not None:
+        run = replace(run, id=uuid.uuid4().hex, plant=plant, author=author, time=now)
+        shown = replace(run, result=replace(run.result, figures={**result.figures, "run": run.id[:8]}))
     with ExitStack() as stack:
-        if plant is not None:
+        stack.enter_context(outputs.writing(shown))
+        if plant is not None or result.records:
+            from hydroassess_app.workflows.records import keep_records
             from hydroassess_db.store import open_store
 
-            now = datetime.now(UTC).isoformat(timespec="seconds")
-            run = replace(run, id=uuid.uuid4().hex, plant=plant, author=author, time=now)
-            stack.enter_context(open_store(store_path(outputs.db), write=True)).add_run(run)
-            run = replace(run, result=replace(run.result, figures={**result.figures, "run": run.id[:8]}))
-        outputs.write(run)
-    return run
+            with open_store(store_path(outputs.db), create=True) as store:
+                keep_records(store, result.records, author, now)
+                if plant is not None:
+                    store.add_run(run)
+                stack.close()  # if a file cannot take its place, nothing is stored
+    return shown
+
+
+def _lookup(method: Method, db: PathLike | None) -> AbstractContextManager[Lookup | None]:
+    """Most methods never import the store."""
+    if not method._takes_stored:
+        return nullcontext()
+    from hydroassess_app.workflows.filling import store_lookup
+
+    return store_lookup(store_path(db))
 
 
 def _plant_id(plant: str, db: PathLike | None) -> str:

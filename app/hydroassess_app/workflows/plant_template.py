@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import json
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -20,8 +23,8 @@ _TOP = """\
 # Add it again whenever equipment changes: earlier visits keep the description that they were scored with.
 # A line that starts with # is a comment. Remove the # to use it. The values on such lines are invented.
 format = 1
-id = {id}
-name = {name}
+id = "plant"
+name = "Plant"
 # owner = "Example Power"
 # river = "Example River"
 # location = "County, State"
@@ -45,9 +48,9 @@ name = {name}
 """
 _UNIT = """\
 [[units]]
-id = "{id}"
-turbine = "{turbine}"
-capacity = {capacity}{reminder}
+id = "1"
+turbine = "francis"
+capacity = "10 MW"              # replace this with the nameplate's
 # commissioned = 1958           # proposes the age score of each part that has no year of its own
 
 """
@@ -96,34 +99,43 @@ _SHARED = """\
 
 
 def new_plant_file(
-    plant: str, out: Path | None, name: str | None, units: int, turbine: str, capacity: str | None
+    plant: str, out: Path | None, known: Mapping[str, Any], units: Sequence[Mapping[str, Any]]
 ) -> Result:
-    unit = {"id": "1", "turbine": turbine, "capacity": capacity or "10 MW"}
+    """`known` has other keys of the file, and `units` those of each unit. What is None is left to fill in."""
+    top, *own = (
+        {key: value for key, value in given.items() if value is not None}
+        for given in ({"id": plant, **known, "name": known.get("name") or plant}, *units)
+    )
     try:
-        described = Plant.model_validate({"id": plant, "name": name or plant, "units": [unit]})
+        Plant.model_validate({**top, "units": [{"turbine": "francis", "capacity": "10 MW", **unit} for unit in own]})
     except ValidationError as error:
-        raise InputError(*(f"{location[-1]}: {text}" for location, text in faults_of(error, Plant))) from None
-    path = out or Path(f"{described.id}.toml")
+        faults = (f"{location[-1]}: {text}" for location, text in faults_of(error, Plant))
+        raise InputError(*dict.fromkeys(faults)) from None
+    path = out or Path(f"{plant}.toml")
     if path.exists():
         raise InputError(f"{path} already exists, and was left as it is. Choose another name with --out.")
     registry = Registry()
     usual = [guide.key for guide in registry.guides.values() if guide.usually_shared]
-    shared = "".join(f'[[shared]]\ncomponent = "{key}"\nunits = "all"\n\n' for key in usual if units > 1)
-    text = _TOP.format(
-        id=_string(described.id),
-        name=_string(described.name),
-        types=", ".join(PLANT_TYPES),
-        turbines=", ".join(TURBINES),
-    )
-    for number in range(1, units + 1):
-        reminder = "" if capacity else "              # replace this with the nameplate's"
-        first = described.units[0]
-        text += _UNIT.format(id=number, turbine=first.turbine, capacity=_string(first.capacity), reminder=reminder)
+    shared = "".join(f'[[shared]]\ncomponent = "{key}"\nunits = "all"\n\n' for key in usual if len(units) > 1)
+    text = _filled(_TOP.format(types=", ".join(PLANT_TYPES), turbines=", ".join(TURBINES)), top)
+    for unit in own:
+        doubt = "" if "turbine" in unit else "             # a guess: replace it"
+        text += _filled(_UNIT.replace('"francis"', '"francis"' + doubt), unit)
     with replacing(path) as scratch:
         scratch.write_text(text + _SHARED.format(usual=shared), encoding="utf-8")
-    return Result(figures={"plant": described.id, "file": str(path)}, warnings=registry.warnings)
+    warnings = [
+        f"The {key} is not known for unit {', '.join(ids)}. Replace the one in the file."
+        for key in ("turbine", "capacity")
+        if (ids := [unit["id"] for unit in units if unit.get(key, "") is None])
+    ]
+    return Result(figures={"plant": plant, "file": str(path)}, warnings=[*registry.warnings, *warnings])
 
 
-def _string(text: str) -> str:
-    """A JSON string is a TOML string too."""
-    return json.dumps(text, ensure_ascii=False)
+def _filled(template: str, values: Mapping[str, Any]) -> str:
+    """Each value takes the place of its key's line, or else ends the first paragraph. JSON's values are TOML's too."""
+    lines = template.split("\n")
+    for key, value in values.items():
+        at = next((n for n, line in enumerate(lines) if re.match(rf"(# )?{key} = ", line)), None)
+        place = slice(lines.index(""), lines.index("")) if at is None else slice(at, at + 1)
+        lines[place] = [f"{key} = {json.dumps(value, ensure_ascii=False)}"]
+    return "\n".join(lines)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from hydroassess.errors import InputError
+from hydroassess.records import KINDS
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess_app.workflows.arguments import PathLike, store_path
@@ -18,6 +19,8 @@ def check_store(db: PathLike | None) -> Result:
     with open_store(store_path(db)) as store:
         if faults := store.faults():
             raise damaged(store.path, *faults)
+        for kind in KINDS.values():
+            store.records(kind)
         for key in store.plant_keys():
             for visit in visits_of(store, current_plant(store, key)):
                 try:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
 from hydroassess.documents import Fault, Location, Source
 from hydroassess.errors import suggest
+from hydroassess.files import read_bytes
 from hydroassess.guides.formula import formula
 from hydroassess.guides.model import Guide, Part, Test
 from hydroassess.layout import DERIVED, FIXED_COLUMNS, READING_COLUMNS, TURBINES
@@ -17,6 +19,12 @@ from hydroassess.text import fold_key
 
 def load_guide(path: Path) -> Guide:
     """The guide in a TOML file, or an InputError with every fault in it."""
+    return _parsed(path, read_bytes(path, 10))
+
+
+@lru_cache(maxsize=256)
+def _parsed(path: Path, content: bytes) -> Guide:
+    """Parsed once for each content, as a script may make a `Registry` many times."""
     source = Source(path)
     guide = source.validate(Guide)
     if faults := list(_faults(guide)):

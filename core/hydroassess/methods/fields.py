@@ -5,40 +5,31 @@ from __future__ import annotations
 import dataclasses
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import date
 from typing import Annotated, Any, Literal
 
+from hydroassess.dates import parse_date
 from hydroassess.errors import InputError, quoted, suggest
 from hydroassess.numerals import parse_number
 from hydroassess.quantities import SHARE, known_unit, parse_quantity
 from hydroassess.reader.roles import Role
 from hydroassess.reader.selection import OPTIONS
 from hydroassess.reader.table import Table
+from hydroassess.reader.whole import WholeTable
+from hydroassess.records import KINDS
+from hydroassess.stored import StoredPlant
 from hydroassess.text import fold_key, one_line
 from hydroassess.timeseries import TimeSeries
 
-_HOST_OPTIONS = {
-    *OPTIONS,
-    "from",
-    "to",
-    "skip_bad",
-    "json",
-    "as_json",
-    "out",
-    "table",
-    "units",
-    "plant",
-    "db",
-    "by",
-    "help",
-}
+_HOST_OPTIONS = {*OPTIONS, "from", "to", "skip_bad", "json", "as_json", "out", "table", "units", "db", "by", "help"}
 _LARGEST = 1e15
 
 
 @dataclass(frozen=True)
 class Option:
-    """Marks a float, int, str, bool or Literal, or a list of them, as an option.
+    """Marks a float, int, str, bool, date or Literal, or a list of them, as an option.
 
     With a `unit`, users must give one of its kind, and the method gets the value in this one, which is also that of
     the default and the bounds. The unit "share" takes 0.9 or 90%, up to 1.
@@ -50,13 +41,19 @@ class Option:
     above: float | None = None
     at_least: float | None = None
     at_most: float | None = None
+    positional: bool = False
 
 
 @dataclass(frozen=True)
 class File:
-    """Marks a `TimeSeries`, a list of them, or a `Table`, as read from a file by these roles.
+    """Marks a `TimeSeries`, a list of them, or a `Table`, as read from a file by these roles; or a `WholeTable`.
 
-    A `Table` has times if a role "time" has the unit "time". The rest is for a `TimeSeries`:
+    A `Table` has times if a role "time" has the unit "time". For a `WholeTable`, which has no roles:
+
+    - `named_by` are the inputs whose values are headers that it must have, which tells its sheet from others.
+    - `filtered` says whether --where applies to it.
+
+    For a `TimeSeries`:
 
     - `each` is a noun, such as "gauge". The command then takes many, and tabulates the figures of each.
     - `undated` lets it be a single column with no times.
@@ -64,25 +61,40 @@ class File:
     """
 
     help: str
-    roles: Mapping[str, Role]
+    roles: Mapping[str, Role] = dataclasses.field(default_factory=dict)
     _: KW_ONLY
     positional: bool = False
     each: str = ""
     undated: bool = False
     lead_in: bool = False
+    named_by: Sequence[str] = ()
+    filtered: bool = True
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Marks an input that the host fills from the store: a `StoredPlant`, a `Program` or a `Participation`.
+
+    A list gets all that there are, and has no option. A single one is named by its option. If it is needed and the
+    store has just one, that may be left out. A plant in an input called `plant` is the one of --plant.
+    """
+
+    help: str = ""
+    _: KW_ONLY
+    positional: bool = False
 
 
 @dataclass(frozen=True)
 class Field:
     name: str
-    marker: Option | File
+    marker: Option | File | Stored
     kind: Any
     is_list: bool
     default: Any  # dataclasses.MISSING if it must be given
 
     @property
     def is_positional(self) -> bool:
-        return isinstance(self.marker, File) and self.marker.positional
+        return self.marker.positional
 
     @property
     def is_repeatable(self) -> bool:
@@ -90,7 +102,11 @@ class Field:
 
     @property
     def is_required(self) -> bool:
-        return self.default is dataclasses.MISSING
+        return self.default is dataclasses.MISSING and (self.is_positional or not isinstance(self.marker, Stored))
+
+    @property
+    def has_option(self) -> bool:
+        return not (isinstance(self.marker, Stored) and (self.is_list or self.name == "plant"))
 
     @property
     def flag(self) -> str:
@@ -102,7 +118,7 @@ class Field:
 
     @property
     def default_text(self) -> str:
-        if self.is_required or self.default is None or self.default is False or self.is_list:
+        if self.default is dataclasses.MISSING or self.default is None or self.default is False or self.is_list:
             return ""
         unit = self.marker.unit if isinstance(self.marker, Option) and self.marker.unit != SHARE else ""
         return f"{self.default:g}{unit}" if isinstance(self.default, float) else f"{self.default}{unit}"
@@ -122,6 +138,8 @@ class Field:
             return bool(given)
         if self.kind is str:
             return one_line(str(given))
+        if self.kind is date:
+            return parse_date(given)
         if self.choices:
             if found := [choice for choice in self.choices if fold_key(choice) == fold_key(str(given))]:
                 return found[0]
@@ -144,6 +162,9 @@ class Field:
         return self.kind(value)
 
 
+Lookup = Callable[[Field, str | None], Any]  # gives a stored input, by the name that the user gave if any
+
+
 def fields_of(inputs: type) -> list[Field]:
     """Raises TypeError for a declaration that no command could be made from."""
     if not dataclasses.is_dataclass(inputs):
@@ -157,19 +178,26 @@ def fields_of(inputs: type) -> list[Field]:
 
 def _field(field: dataclasses.Field[Any], hint: Any) -> Field:
     kind, *extras = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
-    markers = [extra for extra in extras if isinstance(extra, Option | File)]
-    if len(markers) != 1 or field.name in _HOST_OPTIONS:
+    markers = [extra for extra in extras if isinstance(extra, Option | File | Stored)]
+    if (
+        len(markers) != 1
+        or field.name in _HOST_OPTIONS
+        or (field.name == "plant" and not isinstance(markers[0], Stored))
+    ):
         raise TypeError(
-            f'The input "{field.name}" needs one Option or File in Annotated, and a name that is not taken.'
+            f'The input "{field.name}" needs one Option, File or Stored in Annotated, and a name that is not taken.'
         )
     if typing.get_origin(kind) in (typing.Union, types.UnionType):
         kind = next(one for one in typing.get_args(kind) if one is not type(None))
     is_list = typing.get_origin(kind) is list
     kind, marker = typing.get_args(kind)[0] if is_list else kind, markers[0]
     if isinstance(marker, File):
-        is_known = kind is TimeSeries or (kind is Table and not is_list and not marker.each)
+        is_known = kind is TimeSeries or (kind in (Table, WholeTable) and not is_list and not marker.each)
+        is_known &= bool(marker.roles) != (kind is WholeTable)
+    elif isinstance(marker, Stored):
+        is_known = kind is StoredPlant or kind in KINDS.values()
     else:
-        is_known = kind in (float, int, str, bool) or typing.get_origin(kind) is Literal
+        is_known = kind in (float, int, str, bool, date) or typing.get_origin(kind) is Literal
         is_known &= not marker.unit or bool(known_unit(marker.unit))
     if not is_known:
         raise TypeError(f'The input "{field.name}" has a type that {type(marker).__name__} does not take.')

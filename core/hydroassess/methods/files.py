@@ -16,10 +16,10 @@ from hydroassess.methods.fields import Field, File
 from hydroassess.names import natural
 from hydroassess.reader.account import Account
 from hydroassess.reader.read import Opened, Request, refusing
-from hydroassess.reader.selection import selections
+from hydroassess.reader.selection import OPTIONS, selections, texts_of
+from hydroassess.reader.whole import WholeTable
 from hydroassess.timeseries import TimeSeries
 
-Progress = Callable[[float], None]  # gets the share that is done
 Reading = Callable[[], tuple[TimeSeries, Account]]
 
 
@@ -35,6 +35,8 @@ class Files:
             if f.name in markers
         }
         chosen = selections(given, roles)
+        if not markers and (idle := [about[0] for name, about in OPTIONS.items() if name in given]):
+            raise InputError(f"{idle[0]} is for a file, and none was given. Leave it out.")
         timed = [name for name in roles if "time" in roles[name]]
         if not timed and any(one.start or one.end for one in chosen.values()):
             raise InputError("--from and --to are for a record with dates. Leave them out.")
@@ -42,10 +44,21 @@ class Files:
         for field in (field for field in fields if field.name in markers):
             marker, selection, is_one = markers[field.name], chosen[field.name], len(self.sources[field.name]) == 1
             selection = replace(
-                selection, alone=is_one and len(markers) == 1, own_roles=selection.own_roles if is_one else ()
+                selection,
+                alone=is_one and len(markers) == 1,
+                own_roles=selection.own_roles if is_one else (),
+                tests=selection.tests if marker.filtered else (),
             )
+            headers = tuple(text for name in marker.named_by for text in texts_of(given.get(name)))
             self.requests[field.name] = Request(
-                field.name, marker.roles, selection, readers, field.is_repeatable, marker.undated, marker.lead_in
+                field.name,
+                marker.roles,
+                selection,
+                readers,
+                field.is_repeatable,
+                marker.undated,
+                marker.lead_in,
+                headers,
             )
 
     @property
@@ -54,7 +67,8 @@ class Files:
 
     def read(self, field: Field, account: Account) -> Any:
         if field.kind is not TimeSeries:
-            found: list[tuple[Any, Account]] = [Opened(self.sources[field.name][0], self.requests[field.name]).table()]
+            opened = Opened(self.sources[field.name][0], self.requests[field.name])
+            found: list[tuple[Any, Account]] = [opened.whole() if field.kind is WholeTable else opened.table()]
         else:
             found = [read() for read, _ in self.each(field)]
         for _, told in found:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import inspect
 import os
@@ -12,8 +13,9 @@ from itertools import chain
 from typing import Any
 
 from hydroassess.errors import InputError, quoted, suggest
-from hydroassess.methods.fields import Field, File, fields_of
-from hydroassess.methods.files import Files, Progress, Reading
+from hydroassess.methods.fields import Field, File, Lookup, Option, Stored, fields_of
+from hydroassess.methods.files import Files, Reading
+from hydroassess.methods.progress import Progress, listening
 from hydroassess.reader.account import Account
 from hydroassess.reader.selection import OPTIONS, texts_of
 from hydroassess.registry import Registry
@@ -25,29 +27,33 @@ _SHOWN = 20  # of the warnings or problems of many records
 
 
 def method(
-    *, title: str, example: str, labels: Mapping[str, str] | None = None
+    *, title: str, example: str, labels: Mapping[str, str] | None = None, for_plants: bool = True
 ) -> Callable[[Callable[[Any], Result]], Method]:
     """Make a method of a function from a dataclass of inputs to a `Result`. Its docstring is its help.
 
     `title` heads its page. `example` is what follows the command in a typical call. `labels` are added to those of
-    each result.
+    each result. One that tells of other plants is not `for_plants`, so that its run cannot reach one plant's report.
 
     The method is then called with what its command takes, by the same names: `duration("gauge.rdb", site="0123")`.
     `--from` and `--to` are `start` and `end`. A file may also be an array, or a pandas or polars frame or series.
     """
-    return lambda function: Method(function, title, example, labels or {})
+    return lambda function: Method(function, title, example, labels or {}, for_plants)
 
 
 class Method:
-    def __init__(self, function: Callable[[Any], Result], title: str, example: str, labels: Mapping[str, str]) -> None:
+    def __init__(
+        self, function: Callable[[Any], Result], title: str, example: str, labels: Mapping[str, str], for_plants: bool
+    ) -> None:
         functools.update_wrapper(self, function)
         self._function, self._title, self._example, self._labels = function, title, example, labels
+        self._for_plants = for_plants
         self._help = inspect.getdoc(function) or ""
         self._inputs = typing.get_type_hints(function).get(
             next(iter(inspect.signature(function).parameters), ""), object
         )
         self._fields = fields_of(self._inputs)
         self._each = next((f for f in self._fields if isinstance(f.marker, File) and f.marker.each), None)
+        self._takes_stored = any(isinstance(field.marker, Stored) for field in self._fields)
         self._reads = any(isinstance(field.marker, File) for field in self._fields)
 
     def __call__(self, *files: Any, **options: Any) -> Result:
@@ -80,7 +86,7 @@ class Call:
         for field in called._fields:
             if field.name not in self.given:
                 problems += [f"{field.flag} is needed. {field.marker.help}"] * field.is_required
-            elif not isinstance(field.marker, File):
+            elif isinstance(field.marker, Option):
                 try:
                     self.values[field.name] = field.value_of(self.given[field.name])
                 except InputError as error:
@@ -89,14 +95,17 @@ class Call:
             raise InputError(*problems)
         self.files = Files(called._fields, self.given, registry.readers)
 
-    def result(self, progress: Progress = lambda _: None) -> Result:
+    def result(self, progress: Progress = lambda _: None, look_up: Lookup | None = None) -> Result:
         account, each = Account(), self.method._each
         for field in self.method._fields:
+            if isinstance(field.marker, Stored):
+                self._fill(field, look_up)
             if field.name in self.files.sources and field is not each:
                 self.values[field.name] = self.files.read(field, account)
         if each is None or each.name not in self.given:
             self.files.check_options()
-            return self._finished(self._apply(), account)
+            with listening(progress):
+                return self._finished(self._apply(), account)
         readings = self.files.each(each)
         read, done = next(readings)
         if done < 1:
@@ -104,7 +113,19 @@ class Call:
         series, told = read()
         account.extend(told)
         self.files.check_options()
-        return self._finished(self._apply(**{each.name: series}), account)
+        with listening(progress):
+            return self._finished(self._apply(**{each.name: series}), account)
+
+    def _fill(self, field: Field, look_up: Lookup | None) -> None:
+        """A list that has a default is wanted only along with something else from the store."""
+        given = self.given.get(field.name)
+        stored = [f.name for f in self.method._fields if isinstance(f.marker, Stored) and f.name in self.given]
+        if given is not None and not isinstance(given, str | int):
+            self.values[field.name] = given
+        elif given is not None or field.default is dataclasses.MISSING or (field.is_list and stored):
+            if look_up is None:
+                raise InputError("This needs the store. Call it through hydroassess_app.run_method, with db=PATH.")
+            self.values[field.name] = look_up(field, None if given is None else str(given))
 
     def _apply(self, **more: Any) -> Result:
         result = self.method._function(self.method._inputs(**self.values, **more))
@@ -171,6 +192,8 @@ class Call:
                     one_line(str(one)) if isinstance(one, str | os.PathLike) else "data in Python"
                     for one in self.files.sources[field.name]
                 ]
+            elif isinstance(field.marker, Stored):
+                texts = [text for text in [self.given.get(field.name)] if isinstance(text, str)]
             else:
                 texts = texts_of(self.given[field.name]) if field.name in self.given else [field.default_text]
             rows += [{"input": field.flag, "value": t, "default": field.name not in self.given} for t in texts if t]

@@ -16,12 +16,12 @@ _KEYS = (
 
 @dataclass
 class Account:
-    """A row for each column that was used."""
+    """A row for each column that was used, or one for a whole table."""
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, table: RawTable, role: str, column: str, unit: str, **more: Any) -> None:
+    def add(self, table: RawTable, role: str | None, column: str | None, unit: str, **more: Any) -> None:
         known = {"file": table._file, "sheet": table.sheet, "role": role, "column": column, "unit": unit or None}
         self.rows.append(dict.fromkeys(_KEYS) | known | more)
 

@@ -120,14 +120,20 @@ def _passing(table: RawTable, body: Body, test: Test, position: int, selection: 
         values = values // DAY * DAY if value % DAY == 0 else values
     elif test.operator in ("=", "!="):
         texts = body.frame.select(as_text(pl.col(cells.name)).fill_null("").str.to_lowercase()).to_series()
-        return np.asarray(compare(texts, test.value.lower()).to_numpy())
+        passing = np.asarray(compare(texts, test.value.lower()).to_numpy())
+        _count_blanks(table, body, test, (texts == "").to_numpy() & ~passing & bool(test.value))
+        return passing
     else:
         raise InputError(
             f"--where {quoted(test.text)}: {test.operator} needs numbers or dates, in the column and after it."
         )
-    if blanks := int(np.isnan(values).sum()):
-        body.warnings.append(f"--where {quoted(test.text)} dropped {count(blanks, 'row')} of {table._place} as blank.")
+    _count_blanks(table, body, test, np.isnan(values))
     return np.asarray(compare(values, value) & ~np.isnan(values))
+
+
+def _count_blanks(table: RawTable, body: Body, test: Test, is_dropped: Mask) -> None:
+    if blanks := int(is_dropped.sum()):
+        body.warnings.append(f"--where {quoted(test.text)} dropped {count(blanks, 'row')} of {table._place} as blank.")
 
 
 def in_period(stamps: Stamps, start: date | None, end: date | None) -> Mask:

@@ -30,6 +30,7 @@ from hydroassess.reader.selection import Pick, Selection
 from hydroassess.reader.series import series_from
 from hydroassess.reader.source import open_source, source_of
 from hydroassess.reader.table import Table, table_from
+from hydroassess.reader.whole import WholeTable, whole_from, whole_layout
 from hydroassess.text import count, fold_key, fold_name, one_line
 from hydroassess.timeseries import TimeSeries
 
@@ -52,11 +53,12 @@ class Request:
     several: bool = False  # whether a file may give several series
     undated: bool = False
     lead_in: bool = False
+    headers: tuple[str, ...] = ()  # that a whole table must have
 
     def is_wanted(self, header: str) -> bool:
         names = [one for name, role in self.roles.items() for one in (name, *role.names, *role.also)]
         words = set(title_of(header).words)
-        is_picked = any(fold_key(pick.header) == fold_key(header) for pick in self.selection.picks)
+        is_picked = fold_key(header) in map(fold_key, [*self.headers, *(pick.header for pick in self.selection.picks)])
         is_named = len(words) <= 4 and (is_a_name_for_time(header) or any(set(unit_words(n)) <= words for n in names))
         return is_picked or is_named
 
@@ -106,6 +108,14 @@ class Opened:
         if isinstance(layout, InputError):
             raise layout
         table, account = table_from(raw, layout, roles, request.selection)
+        return table, self._signed(account, [*self.warnings, *raw._warnings])
+
+    def whole(self) -> tuple[WholeTable, Account]:
+        request = self.request
+        is_chosen = len(self.tables) == 1 or bool(request.selection.sheets)
+        raw, layout = self._fitting(lambda table: whole_layout(table, request.headers, is_chosen))[0]
+        assert isinstance(layout, Layout)
+        table, account = whole_from(raw, layout, request.selection, self.sha256)
         return table, self._signed(account, [*self.warnings, *raw._warnings])
 
     def parts(self) -> list[Part]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Annotated
 
-from hydroassess import Option, Result, method
+from hydroassess import Option, Result, method, rows_of
 from hydroassess_hydrology.flows import Ranked, mean
 from hydroassess_hydrology.methods.records import (
     LABELS,
@@ -15,7 +15,6 @@ from hydroassess_hydrology.methods.records import (
     RecordOptions,
     duration_chart,
     hydrograph,
-    rows_of,
     transfer_note,
 )
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
-from hydroassess import File, Option, Role, Table, TimeSeries
+from hydroassess import File, Option, Role, Table, TimeSeries, refuse
 from hydroassess_hydrology.curves import curve_of, level, power_from_curve, power_from_head
 from hydroassess_hydrology.gains import Normalization, Power, standard_power
-from hydroassess_hydrology.methods.records import FLOW_NAMES, RecordOptions, refuse
+from hydroassess_hydrology.methods.records import FLOW_NAMES, RecordOptions
 
 _FLOW = {"flow": Role("m3/s", FLOW_NAMES)}
 

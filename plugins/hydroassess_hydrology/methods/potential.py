@@ -6,18 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hydroassess import Chart, Line, Result, method
+from hydroassess import Chart, Line, Result, method, rows_of
 from hydroassess_hydrology.flows import YEAR_HOURS, Floats, Ranked, mean
 from hydroassess_hydrology.methods.duration import RANKS
 from hydroassess_hydrology.methods.potential_inputs import TURBINES, PotentialInputs, check
-from hydroassess_hydrology.methods.records import (
-    LABELS,
-    PERCENTILES,
-    duration_chart,
-    hydrograph,
-    rows_of,
-    transfer_note,
-)
+from hydroassess_hydrology.methods.records import LABELS, PERCENTILES, duration_chart, hydrograph, transfer_note
 from hydroassess_hydrology.methods.site import PLANT_FIGURES, SHARES, Site
 from hydroassess_hydrology.plant import (
     hydraulic_power_kw,

@@ -5,12 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from hydroassess import Option
-from hydroassess_hydrology.methods.records import (
-    GaugeFile,
-    RecordOptions,
-    refuse,
-)
+from hydroassess import Option, refuse
+from hydroassess_hydrology.methods.records import GaugeFile, RecordOptions
 
 Turbine = Literal["francis", "kaplan", "bulb", "propeller", "pelton", "turgo", "crossflow"]
 

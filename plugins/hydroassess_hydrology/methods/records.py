@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
 
-from hydroassess import Chart, File, InputError, Line, Option, Role, TimeSeries
+from hydroassess import Chart, File, Line, Option, Role, TimeSeries, refuse, rows_of
 from hydroassess_hydrology.flows import Floats
 
 FLOW_NAMES = (
@@ -138,17 +137,6 @@ class Annual:
     def rows(self, **columns: Floats) -> list[dict[str, Any]]:
         known = {"year": self.year, "complete": self.is_complete, "coverage": self.coverage, "hours": self.totals(1)}
         return rows_of(known | columns) if self.record.dated else []
-
-
-def refuse(*rules: tuple[object, str]) -> None:
-    """Each rule is whether it is broken, and what to say then."""
-    if problems := [text for is_broken, text in rules if is_broken]:
-        raise InputError(*problems)
-
-
-def rows_of(columns: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
-    lists = (column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values())
-    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
 def hydrograph(record: TimeSeries, flow: Floats) -> list[Chart]:

@@ -9,9 +9,7 @@ import numpy as np
 from hydroassess import InputError
 from hydroassess_hydrology.flows import YEAR_HOURS, Floats, Ranked, mean
 from hydroassess_hydrology.methods.potential_inputs import TURBINES, PotentialInputs
-from hydroassess_hydrology.methods.records import (
-    Annual,
-)
+from hydroassess_hydrology.methods.records import Annual
 from hydroassess_hydrology.plant import (
     firm_flow_m3s,
     plant_power_kw,

@@ -1,0 +1,101 @@
+"""The demo's program: an invented fleet, a draw, a plant that declines, invented visits and the fleet report."""
+
+from __future__ import annotations
+
+import math
+import random
+import tempfile
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+from hydroassess.guides.model import Guide
+from hydroassess.plants.equipment import Equipment
+from hydroassess.plants.load import load_plant
+from hydroassess.scoring.indicators import score
+from hydroassess.visits.model import Assessment, Visit
+from hydroassess_app.demo.invent import MARK, unremarkable
+from hydroassess_app.workflows.importing import import_visit
+from hydroassess_app.workflows.inventory import inventory_entry
+from hydroassess_app.workflows.methods import run_method
+from hydroassess_app.workflows.plant_template import new_plant_file
+from hydroassess_app.workflows.plants import add_plant
+from hydroassess_reports.workbook.flat import write_flat
+from hydroassess_reports.workbook.issue import Issue
+
+PROGRAM = "valley"
+TEAMS = MARK + (
+    "part,North team,South team,Coast team\n"
+    "runner,4,5,4\nwicket gates,6,7,5\nshaft seal,3,5,3\nguide bearing,8,8,7\nstator winding,5,7,5\nrotor,7,8,7\n"
+    "exciter,9,9,8\ntransformer,6,6,3\n"
+)
+
+_REGIONS = {"Coast": (-23.5, 36.0), "Highlands": (-20.0, 38.5), "Plains": (-17.0, 35.5)}  # all are open sea
+_WAITING = 2
+
+
+def inventory() -> str:
+    chance = random.Random(1931)
+    lines = [MARK, "id,name,region,ownership,turbine,units,capacity_mw,energy_mwh,commissioned,latitude,longitude\n"]
+    for number in range(1, 81):
+        region, (east, north) = chance.choice(list(_REGIONS.items()))
+        capacity = round(12 + math.exp(chance.gauss(2.8, 1.1)))
+        factor = min(0.8, max(0.15, chance.gauss(0.52 if region == "Coast" else 0.38, 0.08)))
+        cells = (
+            *(f"valley-{number:02}", f"Valley {number}", region, chance.choice(["Public", "Private"])),
+            *("kaplan" if region == "Plains" else "francis", 1 + (capacity > 40), capacity),
+            *(round(8760 * factor * capacity), chance.randint(1925, 2005)),
+            *(round(chance.gauss(north, 0.7), 3), round(chance.gauss(east, 1.0), 3)),
+        )
+        lines.append(",".join(map(str, cells)) + "\n")
+    return "".join(lines)
+
+
+def run_program(plants: Path, sample: list[Path], report: Path, db: Path, guides: dict[str, Guide]) -> None:
+    """Each step that is already in the store adds nothing."""
+    design: dict[str, Any] = {
+        "id": "id",
+        "n": 16,
+        "seed": 7,
+        "size": "capacity_mw",
+        "size_power": 0.5,
+        "balance": ["region", "ownership"],
+    }
+    drawn = run_method(
+        "sampling draw", frame=plants, **design, program=PROGRAM, due="2026-09-30", out=sample, db=db, by="demo"
+    )
+    declining = next(row["plant"] for row in drawn.tables["drawn"] if row["reserves"])
+    run_method("fleet decline", id=declining, program=PROGRAM, reason="No outage window (invented)", db=db, by="demo")
+    members = [
+        row
+        for row in run_method("fleet status", program=PROGRAM, db=db).tables["plants"]
+        if row["status"] != "declined"
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        for number, row in enumerate(members[:-_WAITING]):
+            if not row["stored_as"]:
+                visit = Visit(
+                    row["plant"], date(2026, 3, 2) + timedelta(weeks=number), ("North team", "South team")[number % 2]
+                )
+                _visit(visit, Path(folder), db, guides)
+    run_method("fleet report", program=PROGRAM, out=report, db=db)
+
+
+def _visit(visit: Visit, folder: Path, db: Path, guides: dict[str, Guide]) -> None:
+    plant_file, sheet = folder / f"{visit.plant}.toml", folder / f"{visit.plant}.csv"
+    entry = inventory_entry(visit.plant, PROGRAM, db, {})
+    new_plant_file(visit.plant, plant_file, entry.figures | {"invented": True}, entry.tables["units"])
+    add_plant(plant_file, db=db, by="demo")
+    equipment = Equipment(load_plant(plant_file, guides)[0], guides)
+    chance = random.Random(visit.plant)
+    upkeep = chance.gauss(0.3, 0.7)
+    wear = {key: upkeep + chance.gauss(0, 0.9) - 4.5 * (chance.random() < 0.02) for key in guides}
+    entries = {
+        item: {
+            name: float(min(10, max(1, round(value + wear[item.component]))))
+            for name, value in unremarkable(equipment, item, visit.date.year).items()
+        }
+        for item in equipment.expected
+    }
+    write_flat(Issue(score(Assessment(visit, equipment, entries)), dated=True), sheet)
+    import_visit(visit.plant, sheet, by="the demo", db=db)

@@ -1,0 +1,81 @@
+"""The variables that a draw is balanced on, from the columns that the user names."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hydroassess import InputError
+from hydroassess_sampling.arrays import Floats, Ints, sums
+from hydroassess_sampling.columns import Columns
+
+MOST_TOTALS = 200  # strata and balancing variables together
+
+_RARE = 0.5  # groups that can expect fewer plants than this are balanced as one
+_COMMON = 5  # only groups that can expect this many are credited in the variance: rarer ones make intervals too short
+
+
+class Balancing(NamedTuple):
+    """Each has a row for each plant. Totals are what the draw keeps, and `credited` what the variance allows for."""
+
+    totals: Floats
+    credited: Floats
+    traits: Floats  # in which plants are alike if they are near
+
+
+def balancing(
+    columns: Columns,
+    given: Sequence[str],
+    probabilities: Floats,
+    strata: Ints,
+    size: Floats | None,
+    is_sample: bool = False,
+) -> Balancing:
+    """An amount keeps its weighted total. A group keeps its expected number of plants in the sample.
+
+    In a draw by size, that number is the group's share of the size. The size itself comes first, and the count of
+    plants last. If the rows are a sample rather than its frame, its numbers stand for those that were expected.
+    """
+    is_open, none = probabilities < 1, np.zeros((len(strata), 0))
+    expected = is_open * (1.0 if is_sample else probabilities)
+
+    def is_fixed(values: Floats) -> bool:
+        """Whether the strata's numbers alone fix this total."""
+        shares, own = (values / probabilities)[is_open], strata[is_open]
+        return bool(np.allclose(shares, (sums(own, shares) / np.maximum(np.bincount(own), 1))[own], rtol=1e-9, atol=0))
+
+    ones = np.ones(len(strata))
+    size = None if size is None else np.nan_to_num(size)
+    variables = [(size, True)] if size is not None and given and not is_fixed(size) else []
+    traits = [2 * np.log(np.where(size > 0, size, 1))[:, None]] if size is not None and not is_fixed(ones) else []
+    for name in given:
+        if columns.is_amount(name):
+            values = columns.numbers(name, "--balance")
+            values = np.nan_to_num(values, nan=float(np.nanmean(values)))
+            variables.append((values, True))
+            traits.append(np.searchsorted(np.sort(values), values)[:, None] * 2 / len(values))
+            continue
+        groups = columns.categories(name, "--balance")
+        if len(groups.labels) > MOST_TOTALS:
+            raise InputError(
+                f'--balance: "{groups.name}" has {len(groups.labels):,} different values. Choose a column with few.'
+            )
+        numbers = np.round(sums(groups.codes, expected), 9)
+        common = [n for n in np.argsort(-numbers, kind="stable") if numbers[n] >= _RARE]
+        # The last group is what the others leave, unless the rare ones are.
+        for n in common[: len(common) - (not numbers[numbers < _RARE].any())]:
+            variables.append(((groups.codes == n) * probabilities, bool(numbers[n] >= _COMMON)))
+        traits.append(np.eye(len(numbers))[groups.codes] * 0.5)
+    if given and not is_fixed(ones):
+        variables.append((ones, True))
+    if given and len(variables) + strata.max() >= MOST_TOTALS:
+        raise InputError(f"--balance and --strata make over {MOST_TOTALS} groups between them. Give fewer.")
+    most = max(0, round(expected.sum()) - len(np.unique(strata))) // 3
+    credited = [values for values, is_credited in variables if is_credited][:most]
+    return Balancing(
+        np.column_stack([none, *(values for values, _ in variables)]),
+        np.column_stack([none, *credited]),
+        np.hstack([none, *traits]),
+    )

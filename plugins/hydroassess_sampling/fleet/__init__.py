@@ -1,0 +1,1 @@
+"""The `fleet` commands, on the programs and visits in a store."""

@@ -1,0 +1,75 @@
+"""`fleet estimate`"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from hydroassess import Option, Result, method
+from hydroassess_sampling.categories import Categories
+from hydroassess_sampling.fleet import answers, replication
+from hydroassess_sampling.fleet.assessed import Assessed
+from hydroassess_sampling.fleet.disclosure import FEWEST
+from hydroassess_sampling.fleet.roll import ProgramOptions, Roll
+from hydroassess_sampling.methods.common import Confidence
+from hydroassess_sampling.mirror import attributes_of
+from hydroassess_sampling.wording import folded, plants
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimateInputs(ProgramOptions):
+    domain: Annotated[
+        list[str],
+        Option(
+            'A column of the frame to break the estimates down by, or `stratum`. For bins: "MW:100,300". Default: '
+            "the draw's."
+        ),
+    ] = field(default_factory=list)
+    confidence: Confidence = 0.9
+    seed: Annotated[int, Option("For the replication's random half.", at_least=0)] = 0
+
+    def attributes(self, roll: Roll) -> list[Categories]:
+        columns = roll.inventory.columns
+        asked = [one for one in self.domain if folded(one) != "stratum"]
+        usual = [] if self.domain else [*roll.choices.strata, *roll.choices.balance]
+        return [*[roll.strata] * (len(asked) < len(self.domain)), *attributes_of(columns, asked, "--domain", usual)]
+
+
+@method(
+    title="Fleet estimates",
+    example="--program valley --domain ownership",
+    labels={**answers.LABELS, **replication.LABELS},
+    for_plants=False,
+)
+def estimate(inputs: EstimateInputs) -> Result:
+    """The fleet's mean condition, and the share that needs investment: of plants, units, components and parts.
+
+    It works part-way through a program. It shows small groups, so it is for the program office: `fleet report` is the
+    one to send out.
+    """
+    roll = inputs.roll()
+    attributes = inputs.attributes(roll)
+    assessed = Assessed(roll, inputs.confidence)
+    found = answers.Answers(assessed)
+    tables = found.tables(attributes)
+    has_small = any(0 < row["plants"] < FEWEST for rows in tables.values() for row in rows)
+    outside = len(list(roll.outsiders()))
+    return Result(
+        figures=found.figures(),
+        tables={
+            **tables,
+            "replication": replication.replication(assessed, inputs.seed),
+            "teams": replication.teams(assessed),
+        },
+        details=["parts"],
+        charts=answers.charts_of(tables, inputs.confidence),
+        notes=[*assessed.notes, *answers.NOTES, replication.NOTE],
+        warnings=[
+            *assessed.warnings,
+            *[f"Left out, as not in the sample: {plants(outside)} with visits in the store. `fleet status` names them."]
+            * bool(outside),
+            *["For the program office only: some groups have fewer than five plants. `fleet report` withholds them."]
+            * has_small,
+        ],
+        subject=inputs.program.name,
+    )

@@ -1,0 +1,125 @@
+"""`fleet list` and `fleet status`"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Any
+
+from hydroassess import Chart, Line, Option, Program, Result, Stored, method
+from hydroassess_sampling.design import Choices
+from hydroassess_sampling.fleet.roll import Member, ProgramOptions, Roll
+from hydroassess_sampling.wording import plants
+
+STATUSES = ("visited", "waiting", "overdue", "declined")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListInputs:
+    programs: Annotated[list[Program], Stored()]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatusInputs(ProgramOptions):
+    as_of: Annotated[date | None, Option("The day by which to judge what is overdue. Default: today.")] = None
+
+
+@method(title="Programs", example="", labels={"sample_size": "Sample", "frame_size": "Frame"}, for_plants=False)
+def programs(inputs: ListInputs) -> Result:
+    """The programs that `sampling draw --program` has stored."""
+    rows = [
+        {
+            "program": one.name,
+            "sample_size": len(one.sample),
+            "frame_size": len(one.strata),
+            "design": Choices(**one.design).words,
+            "seed": one.seed,
+            "due": one.due,
+            "source": one.source,
+        }
+        for one in inputs.programs
+    ]
+    return Result(figures={"programs": len(rows)}, tables={"programs": rows})
+
+
+@method(
+    title="Program status",
+    example="--program valley",
+    labels={"outside": "Visited plants that do not count", "options": "Drawn with", "sample_size": "Sample"},
+    for_plants=False,
+)
+def status(inputs: StatusInputs) -> Result:
+    """Each plant of a program: visited, waiting, overdue or declined. It names plants, so it is for the program office.
+
+    A stored plant joins a program through an id, or a frame_id, that is the frame's.
+    """
+    roll, program, today = inputs.roll(), inputs.program, inputs.as_of or date.today()
+    names = roll.inventory.names
+    rows = [_row(roll, member, names[member.row], today) for member in roll.members]
+    counts = Counter(row["status"] for row in rows)
+    outside = [{"stored_as": plant.id, "name": plant.name, "reason": reason} for plant, reason in roll.outsiders()]
+    bare = [member for member in roll.members if member.declined and not (member.replaces or member.replaced_by)]
+    return Result(
+        figures={
+            **{name: counts[name] for name in STATUSES},
+            "program": program.name,
+            "sample_size": len(program.sample),
+            "due": program.due,
+            "seed": program.seed,
+            "options": roll.choices.options,
+        },
+        tables={"plants": rows, "outside": outside},
+        charts=[
+            Chart(
+                title="Progress",
+                x="status",
+                y="plants",
+                lines=[Line("Plants", STATUSES, [counts[name] for name in STATUSES], "bars")],
+                layout="rows",
+            )
+        ],
+        notes=[
+            f"The frame has {plants(len(program.strata))} of {program.source}"
+            + f", whose SHA-256 was {program.sha256}" * bool(program.sha256)
+            + ".",
+            "A plant is visited once it has a visit with a PCI that is not withdrawn or for training"
+            + f", made since {program.since}" * bool(program.since)
+            + ".",
+        ],
+        warnings=[unreplaced(roll, member) for member in bare],
+        subject=program.name,
+    )
+
+
+def unreplaced(roll: Roll, member: Member) -> str:
+    if roll.probabilities[member.row] < 1:
+        return f"{member.id} declined, and its stratum has no reserve left. The other plants there will stand for it."
+    size = roll.size
+    share = f", and {size[1][member.row] / size[1].sum():.1%} of its {size[0]}" if size and size[1].any() else ""
+    return (
+        f"{member.id} declined. It was certain to be drawn, so it has no reserve, and is uncovered: "
+        f"{1 / len(roll.probabilities):.1%} of the fleet's plants{share}."
+    )
+
+
+def _row(roll: Roll, member: Member, name: str, today: date) -> dict[str, Any]:
+    visits, stored = roll.assessed(member), roll.stored(member)
+    is_late = member.due is not None and member.due < today
+    remarks = [
+        member.reason,
+        f"replaced by {member.replaced_by}" * bool(member.replaced_by),
+        f"reserve for {member.replaces}" * bool(member.replaces),
+        "provisional" * any(scores.provisional for _, scores in visits),
+        "no visit of it counts" * bool(stored and stored.visits and not visits and not member.declined),
+    ]
+    return {
+        "plant": member.id,
+        "status": "declined" if member.declined else "visited" if visits else "overdue" if is_late else "waiting",
+        "name": name or (stored and stored.name),
+        "stratum": roll.program.strata[member.row] if roll.choices.strata else None,
+        "due": member.due,
+        "visited": visits[0][0].date if visits else None,
+        "stored_as": stored and stored.id,
+        "note": "; ".join(filter(None, remarks)) or None,
+    }

@@ -1,0 +1,77 @@
+"""The manual's check: whether a random part of the assessed plants tells of the rest."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from hydroassess_sampling.arrays import Mask
+from hydroassess_sampling.categories import of_texts
+from hydroassess_sampling.estimates import Estimate, Survey
+from hydroassess_sampling.fleet.assessed import Assessed
+from hydroassess_sampling.fleet.tallies import ALL, COUNT, NOT_GOOD, POINTS
+
+LABELS = {
+    "replication": "Replication: a random half against the rest",
+    "teams": "Each team against the others",
+    "subset": "Random half",
+    "rest": "The rest",
+    "difference_low": "From",
+    "difference_high": "To",
+}
+NOTE = (
+    "Replication estimates from a random half of the assessed plants, taken evenly from the strata, and again from the "
+    "rest. They agree if the interval of their difference has zero in it. Halves that were drawn at random will differ "
+    "by chance as often as the confidence allows, so this checks the intervals, and cannot find a team's bias."
+)
+
+_MEASURES = {
+    "mean PCI": ("plant", POINTS),
+    "mean UCI": ("unit", POINTS),
+    "share of components not Good": ("component", NOT_GOOD),
+}
+
+
+def replication(assessed: Assessed, seed: int, fewest: int = 2) -> list[dict[str, Any]]:
+    """No rows unless each half has the `fewest` plants."""
+    if len(assessed) < 2 * fewest:
+        return []
+    order = np.lexsort((np.random.default_rng(seed).random(len(assessed)), assessed.weights == 1, assessed.strata))
+    inside = np.isin(np.arange(len(assessed)), order[::2])
+    return [{"measure": name, **_compared(assessed, inside, *how)} for name, how in _MEASURES.items()]
+
+
+def teams(assessed: Assessed) -> list[dict[str, Any]]:
+    """Their mean PCI. Teams have different plants, so a difference need not be theirs."""
+    groups = of_texts("team", [tally.team for tally in assessed.tallies])
+    return [
+        {"team": label, "plants": count, "mean_pci": found.pop("subset"), **found}
+        for n, (label, count) in enumerate(zip(groups.labels, groups.counts, strict=True))
+        if 2 <= count <= len(assessed) - 2
+        for found in [_compared(assessed, groups.codes == n, "plant", POINTS)]
+    ]
+
+
+def _compared(assessed: Assessed, inside: Mask, level: str, which: int) -> dict[str, Any]:
+    sums = assessed.sums(level, ALL)
+
+    def alone(rows: Mask) -> Estimate:
+        return Survey(assessed.weights[rows]).ratio(sums[which][rows], sums[COUNT][rows])
+
+    one, other = alone(inside), alone(~inside)
+    difference, variance = one.value - other.value, one.se**2 + other.se**2
+    df = (
+        variance**2 / (one.se**4 / max(one.df, 1) + other.se**4 / max(other.df, 1)) if variance > 1e-24 else 1
+    )  # Welch's
+    margin = float(stdtrit(df, (1 + assessed.confidence) / 2)) * math.sqrt(variance)
+    return {
+        "subset": one.value,
+        "rest": other.value,
+        "difference": difference,
+        "difference_low": difference - margin,
+        "difference_high": difference + margin,
+        "agrees": None if math.isnan(margin) else abs(difference) <= margin + 1e-9,
+    }

@@ -1,0 +1,235 @@
+"""`sampling estimate`"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+from hydroassess import Chart, Line, Option, Participation, Program, Result, Stored, StoredPlant, method, refuse
+from hydroassess_sampling.arrays import Floats, Mask
+from hydroassess_sampling.categories import Categories
+from hydroassess_sampling.estimates import Estimate, Survey
+from hydroassess_sampling.fleet.assessed import Assessed
+from hydroassess_sampling.fleet.roll import Roll
+from hydroassess_sampling.methods.common import LABELS, NOT_ESTIMABLE, Confidence, figures_of, labels_of
+from hydroassess_sampling.methods.sample_file import SampleFile, SampleOptions
+from hydroassess_sampling.mirror import attributes_of
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimateInputs(SampleOptions):
+    value: Annotated[list[str], Option('The column to estimate. "COL=TEXT" gives the share that have that text.')]
+    per: Annotated[str | None, Option("A second column, for the ratio of the two totals.")] = None
+    domain: Annotated[list[str], Option('A column to break the estimates down by. For bins: "MW:100,300".')] = field(
+        default_factory=list
+    )
+    confidence: Confidence = 0.9
+    program: Annotated[
+        Program | None,
+        Stored(
+            "In place of a file: a program's visited plants, with the frame's columns and pci, "
+            "pdi and critical_findings."
+        ),
+    ] = None
+    plants: Annotated[list[StoredPlant], Stored()] = field(default_factory=list)
+    responses: Annotated[list[Participation], Stored()] = field(default_factory=list)
+
+
+class _Variable(NamedTuple):
+    """One --value, on the rows that have it. A domain is its attribute, label, rows, and whether it is all there."""
+
+    name: str
+    survey: Survey
+    values: Floats
+    per: Floats | None
+    weights: Floats
+    has_total: bool
+    domains: list[tuple[str, str, Mask, bool]]
+
+
+@method(
+    title="Estimates from a sample",
+    example="fleet-sample.csv --value energy_mwh --per capacity_mw --domain ownership",
+    labels={
+        **LABELS,
+        **labels_of("mean", "Mean"),
+        **labels_of("total", "Total"),
+        **labels_of("ratio", "Ratio"),
+        "effective_size": "Worth this many independent draws",
+    },
+)
+def estimate(inputs: EstimateInputs) -> Result:
+    """The fleet's mean and total of a column, with intervals that respect the design.
+
+    A file from `sampling draw` needs no options but --value. For another, describe its design: --strata with
+    --population, or --weight. The figures are for the first --value.
+    """
+    described = (
+        inputs.strata,
+        inputs.weight,
+        inputs.population,
+        inputs.probability,
+        inputs.cluster,
+        inputs.balance,
+        inputs.merge,
+    )
+    refuse(
+        ((inputs.sample is None) == (inputs.program is None), "Give a file of the sample or --program, and not both."),
+        (inputs.program and any(described), "--program has its own design. Leave out the options that describe one."),
+    )
+    variables, notes, warnings = _from_file(inputs) if inputs.program is None else _from_program(inputs, inputs.program)
+    first = variables[0]
+    whole = _statistics(first)
+    mean, count = whole["mean"], len(first.values)
+    spread = np.average(np.square(first.values - mean.value), weights=first.weights) * count / max(count - 1, 1)
+    effect = mean.se**2 / (spread / count) if spread else math.nan
+    rows = [row for one in variables for row in _rows({"value": one.name}, _statistics(one))]
+    domains = [
+        row
+        for one in variables
+        for attribute, label, inside, is_whole in one.domains
+        for row in _rows(
+            {"value": one.name, "attribute": attribute, "domain": label}, _statistics(one, inside, is_whole)
+        )
+    ]
+    warnings += ["The sample has fewer than two plants that were drawn by chance, so it has no interval."] * math.isnan(
+        mean.se
+    )
+    return Result(
+        figures={
+            "mean": mean.value,
+            "mean_se": mean.se,
+            **{
+                key: value
+                for key, value in figures_of("total", whole.get("total")).items()
+                if key in ("total", "total_se")
+            },
+            **{
+                key: value
+                for name in ("mean", "total", "ratio")
+                for key, value in figures_of(name, whole.get(name)).items()
+            },
+            "df": mean.df,
+            "confidence": inputs.confidence,
+            "plants": mean.plants,
+            "rows": count,
+            "design_effect": effect,
+            "effective_size": count / effect if effect else None,
+        },
+        tables={"estimates": rows, "domains": domains},
+        charts=list(_charts(first.name, domains, inputs.confidence)),
+        notes=[
+            "Standard errors are by Taylor linearization, with the finite population correction. Intervals are t "
+            "intervals, but for a share, whose interval is Korn and Graubard's. "
+            "Plants that were certain to be drawn add "
+            "no variance and no degrees of freedom.",
+            *["A domain's interval has no more degrees of freedom than its plants less one."] * bool(domains),
+            *dict.fromkeys(notes),
+        ],
+        warnings=warnings,
+        subject=inputs.program.name if inputs.program else "",
+    )
+
+
+def _from_file(inputs: EstimateInputs) -> tuple[list[_Variable], list[str], list[str]]:
+    assert inputs.sample is not None
+    file = SampleFile(inputs, inputs.sample)
+    per = file.columns.numbers(inputs.per, "--per") if inputs.per else None
+    attributes = attributes_of(file.columns, inputs.domain, "--domain", ())
+    variables = []
+    for name in inputs.value:
+        values = file.columns.numbers(name, "--value")
+        survey, rows, weights = file.survey(~np.isnan(values if per is None else values + per), name, inputs.confidence)
+        domains = [
+            (groups.name, label, groups.codes[rows] == n, _is_of_whole_strata(groups, n, file.strata))
+            for groups in attributes
+            for n, label in enumerate(groups.labels)
+        ]
+        own = None if per is None else per[rows]
+        variables.append(_Variable(name, survey, values[rows], own, weights, file.weights is not None, domains))
+    return variables, file.notes, file.warnings
+
+
+def _is_of_whole_strata(groups: Categories, code: int, strata: Categories) -> bool:
+    inside = groups.codes == code
+    return not np.isin(strata.codes[~inside], strata.codes[inside]).any()
+
+
+def _from_program(inputs: EstimateInputs, program: Program) -> tuple[list[_Variable], list[str], list[str]]:
+    assessed = Assessed(Roll(program, inputs.plants, inputs.responses), inputs.confidence)
+    columns, rows = assessed.roll.inventory.columns, assessed.rows
+    refuse((not len(rows), f"No plant of {program.name} has been assessed yet. See `hydroassess fleet status`."))
+
+    def numbers(name: str, flag: str) -> Floats:
+        if name.casefold() in ("pci", "pdi", "critical_findings"):
+            values = np.array([getattr(tally, name.casefold()) for tally in assessed.tallies], np.float64)
+        else:
+            values = columns.numbers(name, flag)[rows]
+        refuse(
+            (np.isnan(values).any(), f'{flag}: "{name}" is missing for some of the assessed plants. Choose another.')
+        )
+        return values
+
+    domains = [
+        (groups.name, label, *assessed.domain(groups, n))
+        for groups in attributes_of(columns, inputs.domain, "--domain", ())
+        for n, label in enumerate(groups.labels)
+    ]
+    per = numbers(inputs.per, "--per") if inputs.per else None
+    variables = [
+        _Variable(name, assessed.survey, numbers(name, "--value"), per, assessed.weights, True, domains)
+        for name in inputs.value
+    ]
+    return variables, assessed.notes, assessed.warnings
+
+
+def _statistics(one: _Variable, inside: Mask | None = None, is_whole: bool = False) -> dict[str, Estimate]:
+    survey, values = one.survey, one.values
+    is_share = bool(np.isin(values, (0, 1)).all())
+    found = {"mean": survey.share(values, 1.0, inside, is_whole) if is_share else survey.mean(values, inside, is_whole)}
+    if one.has_total:
+        found["total"] = total = survey.total(values, inside, is_whole)
+        if is_share and total.se == 0:  # none of ten is not a total of exactly none
+            count = survey.total(np.ones(len(values)), inside).value
+            found["total"] = total._replace(low=found["mean"].low * count, high=found["mean"].high * count)
+    if one.per is not None:
+        found["ratio"] = survey.ratio(values, one.per, inside, is_whole)
+    return found
+
+
+def _rows(about: Row, found: dict[str, Estimate]) -> list[Row]:
+    return [
+        {
+            **about,
+            "statistic": statistic,
+            "estimate": one.value if one.plants > 1 or "domain" not in about else None,
+            **{name: getattr(one, name) for name in ("se", "low", "high", "df", "plants")},
+            "note": NOT_ESTIMABLE if math.isnan(one.se) else None,
+        }
+        for statistic, one in found.items()
+    ]
+
+
+def _charts(name: str, domains: list[Row], confidence: float) -> Iterator[Chart]:
+    for attribute in dict.fromkeys(row["attribute"] for row in domains):
+        rows = [
+            r
+            for r in domains
+            if (r["value"], r["attribute"], r["statistic"], r["note"]) == (name, attribute, "mean", None)
+        ]
+        labels, means, low, high = ([row[key] for row in rows] for key in ("domain", "estimate", "low", "high"))
+        if rows:
+            yield Chart(
+                title=f"Mean of {name}, by {attribute}",
+                x="domain",
+                y="mean",
+                lines=[Line("Mean", labels, means, "points", low=low, high=high)],
+                layout="rows",
+                caption=f"With {confidence:.0%} intervals.",
+            )
