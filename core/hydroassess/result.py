@@ -53,7 +53,9 @@ class Result:
 
     `notes` say how the figures were found. `labels` give names their wording, and one that ends in "(%)" shows a share
     as a percentage. `details` names the tables that are too long for a screen or a page, and go only to files.
-    `subject` goes under the title, in place of the first file's name. The host keeps `records` in the store.
+    Figures or columns such as `mean_low`, `mean_high` and `mean_se` are shown with `mean`, as its interval.
+    `subject` goes under the title, in place of the first file's name, and `summary` says in words what was found.
+    The host keeps `records` in the store.
     """
 
     figures: dict[str, Any] = field(default_factory=dict)
@@ -64,6 +66,7 @@ class Result:
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
     details: Sequence[str] = field(default=(), repr=False)
     subject: str = field(default="", repr=False)
+    summary: str = field(default="", repr=False)
     records: Sequence[Record] = field(default=(), repr=False)
 
 

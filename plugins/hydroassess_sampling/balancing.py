@@ -15,6 +15,7 @@ MOST_TOTALS = 200  # strata and balancing variables together
 
 _RARE = 0.5  # groups that can expect fewer plants than this are balanced as one
 _COMMON = 5  # only groups that can expect this many are credited in the variance: rarer ones make intervals too short
+_LUMPY = 0.25  # nor is an amount, if one plant could make this share of its variance
 
 
 class Balancing(NamedTuple):
@@ -41,20 +42,29 @@ def balancing(
     is_open, none = probabilities < 1, np.zeros((len(strata), 0))
     expected = is_open * (1.0 if is_sample else probabilities)
 
+    def scatter(values: Floats) -> Floats:
+        """What each plant would add to a weighted total, beyond the mean of its stratum."""
+        shares, own, mass = (values / probabilities)[is_open], strata[is_open], expected[is_open]
+        return shares - (sums(own, mass * shares) / np.maximum(sums(own, mass), 1e-300))[own]
+
+    def is_smooth(values: Floats) -> bool:
+        """Where one plant outweighs the others, no sample can be balanced well enough to count on it."""
+        squares = np.square(scatter(values))
+        return bool(squares.max(initial=0) <= _LUMPY * (expected[is_open] @ squares))
+
     def is_fixed(values: Floats) -> bool:
         """Whether the strata's numbers alone fix this total."""
-        shares, own = (values / probabilities)[is_open], strata[is_open]
-        return bool(np.allclose(shares, (sums(own, shares) / np.maximum(np.bincount(own), 1))[own], rtol=1e-9, atol=0))
+        return bool((np.abs(scatter(values)) <= 1e-9 * np.abs(values / probabilities).max()).all())
 
     ones = np.ones(len(strata))
     size = None if size is None else np.nan_to_num(size)
-    variables = [(size, True)] if size is not None and given and not is_fixed(size) else []
+    variables = [(size, is_smooth(size))] if size is not None and given and not is_fixed(size) else []
     traits = [2 * np.log(np.where(size > 0, size, 1))[:, None]] if size is not None and not is_fixed(ones) else []
     for name in given:
         if columns.is_amount(name):
             values = columns.numbers(name, "--balance")
             values = np.nan_to_num(values, nan=float(np.nanmean(values)))
-            variables.append((values, True))
+            variables.append((values, is_smooth(values)))
             traits.append(np.searchsorted(np.sort(values), values)[:, None] * 2 / len(values))
             continue
         groups = columns.categories(name, "--balance")
@@ -69,7 +79,7 @@ def balancing(
             variables.append(((groups.codes == n) * probabilities, bool(numbers[n] >= _COMMON)))
         traits.append(np.eye(len(numbers))[groups.codes] * 0.5)
     if given and not is_fixed(ones):
-        variables.append((ones, True))
+        variables.append((ones, is_smooth(ones)))
     if given and len(variables) + strata.max() >= MOST_TOTALS:
         raise InputError(f"--balance and --strata make over {MOST_TOTALS} groups between them. Give fewer.")
     most = max(0, round(expected.sum()) - len(np.unique(strata))) // 3

@@ -15,7 +15,8 @@ import numpy as np
 
 from hydroassess_sampling.arrays import Floats, Ints, Mask
 
-_TINY = 1e-9
+_TINY = 1e-8
+_BLOCK = 8
 _SLACK = -1
 
 
@@ -38,7 +39,11 @@ def cube_samples(probabilities: Floats, shares: Floats, kept: int, repeats: int,
 
 
 class _Flight:
-    """Moves `state` in place. Arrays have the flights along their last axis, which is the quick one."""
+    """Moves `state` in place, for a flight of plants in each row of `order`.
+
+    Plants enter a block at a time. Within a block only their own directions are updated, and the inverse then catches
+    up in one product of matrices. Arrays have the flights along their last axis, but for the inverse.
+    """
 
     def __init__(
         self, state: Floats, shares: Floats, order: Ints, rng: np.random.Generator, kept: int | None = None
@@ -46,45 +51,63 @@ class _Flight:
         flights, totals = len(order), shares.shape[1]
         self.state, self.rng, self.each = state, rng, np.arange(flights)
         self.sample = self.each // (flights // len(state))
-        self.inverse = np.repeat(np.eye(totals)[:, :, None], flights, axis=2)
+        self.inverse = np.tile(np.eye(totals), (flights, 1, 1))  # transposed
         self.basis = np.full((totals, flights), _SLACK)
         self.below, self.above = np.zeros((2, totals, flights))  # how far each in the basis can fall and rise
-        columns = np.ascontiguousarray(shares.T)
-        for plants in order.T:
-            value = state[self.sample, plants]
-            self._enter(plants, np.einsum("ijf,jf->if", self.inverse, columns[:, plants]), value, 1 - value)
-        endless = np.full(flights, np.inf)
-        for total in range(totals - 1, kept - 1, -1) if kept is not None else ():
-            self._enter(np.full(flights, _SLACK), self.inverse[:, total].copy(), endless, endless)
+        for start in range(0, order.shape[1], _BLOCK):
+            plants = order[:, start : start + _BLOCK]
+            values = state[self.sample[:, None], plants].T
+            self._enter_all(plants.T, shares[plants] @ self.inverse, values, 1 - values)
+        for end in range(totals, kept, -_BLOCK) if kept is not None else ():
+            freed = np.arange(end - 1, max(end - _BLOCK, kept or 0) - 1, -1)
+            endless = np.full((len(freed), flights), np.inf)
+            self._enter_all(np.full(endless.shape, _SLACK), self.inverse[:, freed], endless, endless)
         rows, flight = np.nonzero(self.basis != _SLACK)
         state[self.sample[flight], self.basis[rows, flight]] = self.below[rows, flight]
 
-    def _enter(self, plants: Ints, direction: Floats, below: Floats, above: Floats) -> None:
-        """The newcomer rises by a step as the basis falls by that times `direction`, or the other way about."""
-        each, size = self.each, np.abs(direction)
-        is_moved, is_falling = size > _TINY * np.maximum(size.max(axis=0), 1), direction > 0
-        size = np.where(is_moved, size, 1)
-        # Of several that meet a bound together, the one that moves fastest leaves, which keeps the inverse sound.
-        forth = np.where(is_moved, (np.where(is_falling, self.below, self.above) + 1e-14) / size, np.inf)
-        back = np.where(is_moved, (np.where(is_falling, self.above, self.below) + 1e-14) / size, np.inf)
-        up, down = np.minimum(forth.min(axis=0), above), np.minimum(back.min(axis=0), below)
+    def _enter_all(self, plants: Ints, directions: Floats, below: Floats, above: Floats) -> None:
+        each, steps = self.each, len(plants)
+        etas = np.ascontiguousarray(directions.transpose(1, 2, 0))  # each direction in turn becomes its pivot's column
+        pivot_rows = np.empty((steps, self.inverse.shape[1], len(each)))
+        for n in range(steps):
+            row, swaps = self._enter(plants[n], etas[n], below[n], above[n])
+            pivot = etas[n][row, each]
+            etas[n][row, each] -= 1
+            etas[n] *= swaps / np.where(swaps, pivot, 1)
+            crossing = etas[:, row, each]
+            etas[n + 1 :] -= crossing[n + 1 :, None, :] * etas[n]
+            pivot_rows[n] = self.inverse[each, :, row].T - np.einsum("kf,kjf->jf", crossing[:n], pivot_rows[:n])
+        self.inverse -= np.ascontiguousarray(pivot_rows.transpose(2, 1, 0)) @ np.ascontiguousarray(
+            etas.transpose(2, 0, 1)
+        )
+
+    def _enter(self, plants: Ints, direction: Floats, below: Floats, above: Floats) -> tuple[Ints, Mask]:
+        """The newcomer rises by a step as the basis falls by that times `direction`, or the other way about.
+
+        Returns the row of the basis that meets a bound first, and whether the newcomer takes its place.
+        """
+        each = self.each
+        moved = direction * (np.abs(direction) > _TINY)
+        # How fast each nears its bounds. Of several that are at one, the fastest leaves, which keeps the inverse sound.
+        falling, rising = moved / (self.below + 1e-14), moved / (self.above + 1e-14)
+        forth, back = np.maximum(falling, -rising), np.maximum(-falling, rising)
+        with np.errstate(divide="ignore"):
+            limits = 1 / np.abs(forth.max(axis=0)), 1 / np.abs(back.max(axis=0))
+        up, down = np.minimum(limits[0], above), np.minimum(limits[1], below)
         is_stuck = np.isinf(up)  # a slack that meets nothing
-        up, down = np.where(is_stuck, 0, up), np.where(is_stuck, 0, down)
+        up[is_stuck] = down[is_stuck] = 0
         is_up = self.rng.random(len(each)) * (up + down) < down
-        limits = np.where(is_up, forth, back)
-        row = limits.argmin(axis=0)
-        swaps = limits[row, each] < np.where(is_up, above, below)
+        row = np.where(is_up, forth, back).argmax(axis=0)
+        swaps = np.where(is_up, limits[0] < above, limits[1] < below)
         step = np.where(is_up, up, -down)
-        change = np.where(is_moved, direction * step, 0)
-        self.below, self.above = np.maximum(self.below - change, 0), np.maximum(self.above + change, 0)
+        moved *= step
+        np.maximum(self.below - moved, 0, out=self.below)
+        np.maximum(self.above + moved, 0, out=self.above)
 
         leaver = np.where(swaps, self.basis[row, each], plants)
         is_in = np.where(swaps, self.below[row, each], below + step) > 0.5
         is_plant = leaver != _SLACK
         self.state[self.sample[is_plant], leaver[is_plant]] = is_in[is_plant]
-
         at = row[swaps], each[swaps]
         self.basis[at], self.below[at], self.above[at] = plants[swaps], (below + step)[swaps], (above - step)[swaps]
-        pivot = np.where(swaps, self.inverse[row, :, each].T / np.where(swaps, direction[row, each], 1), 0)
-        direction[row, each] -= 1
-        self.inverse -= direction[:, None, :] * pivot[None, :, :]
+        return row, swaps

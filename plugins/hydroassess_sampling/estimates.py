@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import betaincinv, stdtrit
 
 from hydroassess_sampling.arrays import Floats, Ints, Mask, coded, floats, sums
-from hydroassess_sampling.variance import total_variance
+from hydroassess_sampling.variance import ratio_variance, total_variance
 
 
 class Estimate(NamedTuple):
@@ -60,7 +60,7 @@ class Survey:
         """The sum over the fleet."""
         inside = self._inside(domain)
         weighted = self._weights * np.where(inside, floats(values), 0)
-        return self._estimate(float(weighted.sum()), weighted, inside, whole)
+        return self._estimate(float(weighted.sum()), [weighted], inside, whole)
 
     def mean(self, values: ArrayLike, domain: ArrayLike | None = None, whole: bool = False) -> Estimate:
         """The mean of a row."""
@@ -74,8 +74,7 @@ class Survey:
         above, below = (self._weights * np.where(inside, floats(one), 0) for one in (values, per))
         if not (size := float(below.sum())):
             return Estimate(math.nan)
-        ratio = float(above.sum()) / size
-        return self._estimate(ratio, (above - ratio * below) / size, inside, whole)
+        return self._estimate(float(above.sum()) / size, [above, below], inside, whole)
 
     def share(
         self, values: ArrayLike, per: ArrayLike = 1.0, domain: ArrayLike | None = None, whole: bool = False
@@ -103,7 +102,8 @@ class Survey:
     def _t(self, df: int) -> float:
         return float(stdtrit(df, (1 + self._confidence) / 2))
 
-    def _estimate(self, value: float, weighted: Floats, inside: Mask, whole: bool) -> Estimate:
+    def _estimate(self, value: float, weighted: list[Floats], inside: Mask, whole: bool) -> Estimate:
+        """`weighted` are the rows' parts of a total, or of the two totals of a ratio."""
         is_used = self._by_plant(inside) > 0
         plants, by_chance = int(is_used.sum()), int((is_used & self._is_chance).sum())
         if plants > 1 and not by_chance and (whole or not self._is_chance.any()):
@@ -112,9 +112,9 @@ class Survey:
             return Estimate(value, plants=plants)
         # Balance holds for the fleet, and a regression on it would only swallow the few plants of a domain.
         regressors = self._regressors if 2 * by_chance > self._is_chance.sum() else None
-        variance, freedom = total_variance(
-            self._by_plant(weighted)[None], self._probabilities[None], self._strata[None], regressors
-        )
+        above, *below = (self._by_plant(one)[None] for one in weighted)
+        design = self._probabilities[None], self._strata[None], regressors
+        variance, freedom = ratio_variance(above, below[0], *design) if below else total_variance(above, *design)
         if (df := min(int(freedom[0]), by_chance - 1)) < 1:
             return Estimate(value, plants=plants)
         se = math.sqrt(variance[0])

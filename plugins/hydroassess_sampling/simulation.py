@@ -10,9 +10,9 @@ from scipy.special import stdtrit
 
 from hydroassess_sampling.arrays import Floats, Ints
 from hydroassess_sampling.design import Design
-from hydroassess_sampling.variance import total_variance, without_lone_plants
+from hydroassess_sampling.variance import ratio_variance, total_variance, without_lone_plants
 
-_CELLS = 200_000  # of a batch's largest array, which then stays in the processor's cache
+_CELLS = 1_000_000  # of a batch's largest arrays
 
 
 class Outcomes(NamedTuple):
@@ -53,7 +53,7 @@ def simulated(
 ) -> Simulation:
     rng, count, probabilities = np.random.default_rng(seed), len(design.probabilities), design.probabilities
     totals = len(design.strata.labels) + design.balancing.totals.shape[1] if design.choices.balance else 1
-    batch = int(np.clip(min(_CELLS // totals**2, 5 * _CELLS // (count + design.choices.n * totals)), 1, 1000))
+    batch = int(np.clip(min(_CELLS // (2 * totals**2), _CELLS // (count + design.choices.n * totals)), 1, 1000))
     drawn, sizes = np.zeros(count, np.intp), set()
     found: list[Floats] = []
     for done in range(0, repeats, batch):
@@ -65,10 +65,14 @@ def simulated(
         regressors = design.balancing.credited[samples] * weights[:, :, None]
         results = []
         for column in columns:
-            total, plants = (column[samples] * weights).sum(axis=1), weights.sum(axis=1)
-            linear = (column[samples] - (total / plants)[:, None]) * weights / plants[:, None]
-            for estimate, weighted in ((total, column[samples] * weights), (total / plants, linear)):
-                variance, df = total_variance(weighted, own, strata, regressors)
+            weighted = column[samples] * weights
+            for estimate, (variance, df) in (
+                (weighted.sum(axis=1), total_variance(weighted, own, strata, regressors)),
+                (
+                    weighted.sum(axis=1) / weights.sum(axis=1),
+                    ratio_variance(weighted, weights, own, strata, regressors),
+                ),
+            ):
                 t = np.where(df > 0, stdtrit(np.maximum(df, 1), (1 + confidence) / 2), np.nan if (own < 1).any() else 0)
                 results.append([estimate, t * np.sqrt(variance)])
         found.append(np.array(results))

@@ -28,6 +28,8 @@ def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
     figures = known_figures(run, display)
     headlines = _HEADLINES + (len(figures) == _HEADLINES + 1)
     yield Figures(figures[:headlines])
+    if result.summary:
+        yield Text(result.summary)
     for text in sources(run):
         yield Text(text, "note")
     for text in result.warnings:
@@ -73,13 +75,20 @@ def shown_tables(run: Run, display: Display) -> Iterator[tuple[str, list[Table]]
     for name, rows in run.result.tables.items():
         if filled_columns(rows) and name not in (READ, INPUTS, *run.result.details):
             shown = with_intervals(rows[0])
-            first, *others = [column for column in filled_columns(rows) if column in shown]
-            pieces = -(-len(others) // (_WIDEST - 1)) or 1
+            names = [column for column in filled_columns(rows) if column in shown]
+            keys = names[:1] + names[1 : _text_columns(rows[0], names[:3])]
+            others = names[len(keys) :]
+            pieces = -(-len(others) // (_WIDEST - len(keys))) or 1
             size = -(-len(others) // pieces)
             yield (
                 display[name].words,
-                [_table(rows, [first, *others[n * size : (n + 1) * size]], display) for n in range(pieces)],
+                [_table(rows, [*keys, *others[n * size : (n + 1) * size]], display) for n in range(pieces)],
             )
+
+
+def _text_columns(row: Row, names: Sequence[str]) -> int:
+    """How many of the first columns are text. They tell the rows apart, in each piece of a wide table."""
+    return next((n for n, name in enumerate(names) if not isinstance(row[name], str)), len(names))
 
 
 def left_out(run: Run) -> str:

@@ -19,7 +19,7 @@ def emit_run(run: Run, as_json: bool, units: str, out: Sequence[PathLike] | None
     display = Display(units, run.result.labels)
 
     def view(_: Result) -> None:
-        print("\n".join([run.title, *run_pages.sources(run), ""]))
+        print("\n".join([run.title, *run_pages.sources(run), *filter(None, [run.result.summary]), ""]))
         figures = run_pages.known_figures(run, display)
         width = max((len(words) for words, _ in figures), default=0)
         print(

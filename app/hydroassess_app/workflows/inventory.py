@@ -11,6 +11,7 @@ from hydroassess.errors import InputError, quoted, suggest
 from hydroassess.layout import TURBINES
 from hydroassess.methods.fields import File, Option
 from hydroassess.methods.method import method
+from hydroassess.names import natural
 from hydroassess.plants.model import FIRST_YEAR, LAST_YEAR, MAX_UNITS
 from hydroassess.reader.roles import Role
 from hydroassess.reader.table import Table
@@ -81,6 +82,7 @@ def _entry(inputs: _Inputs) -> Result:
         )
     (plant,) = rows
     units = _rows(inputs.unit_inventory, "plant", _OF_UNITS, inputs.frame_id) if inputs.unit_inventory else []
+    units.sort(key=lambda unit: natural(unit["unit"] or ""))
     warnings = []
     if not units:
         number = int(plant["unit_count"]) if 1 <= (plant["unit_count"] or 0) <= MAX_UNITS else 1
@@ -137,7 +139,7 @@ def _rows(table: Table, key: str, roles: Mapping[str, Role], plant: str) -> list
 
 
 def _quantity(value: float | None, unit: str, most: float) -> str | None:
-    return f"{value:.6g} {unit}" if value and 0 < value <= most else None
+    return f"{value:.5g} {unit}" if value and 0 < value <= most else None
 
 
 def _year(value: float | None) -> int | None:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
-from hydroassess.documents import Fault, Location, Source
+from hydroassess.documents import LIMIT_MB, Fault, Location, Source
 from hydroassess.errors import suggest
 from hydroassess.files import read_bytes
 from hydroassess.guides.formula import formula
@@ -19,7 +19,7 @@ from hydroassess.text import fold_key
 
 def load_guide(path: Path) -> Guide:
     """The guide in a TOML file, or an InputError with every fault in it."""
-    return _parsed(path, read_bytes(path, 10))
+    return _parsed(path, read_bytes(path, LIMIT_MB))
 
 
 @lru_cache(maxsize=256)

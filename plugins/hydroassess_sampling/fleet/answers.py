@@ -38,7 +38,6 @@ LABELS = {
     "share": "Share (%)",
     "levels": "At each level",
     "units": "Units, by turbine",
-    "plant_shares": "What the averages hide",
     "domains": "By domain",
 }
 NOTES = [
@@ -128,6 +127,22 @@ class Answers:
         for name, one in zip(_MEASURES, found, strict=True):
             row |= figures_of(name, one if is_shown else None)
         return row | {"note": WITHHELD if is_withheld else NOT_ESTIMABLE if math.isnan(found[0].se) else None}
+
+
+def summary_of(figures: Row) -> str:
+    def said(name: str, form: str) -> str:
+        value, low, high = (format(figures[name + end], form) for end in ("", "_low", "_high"))
+        return value + f" ({low} to {high})" * (figures[name + "_low"] < figures[name + "_high"])
+
+    if not figures["plants_assessed"]:
+        return ""
+    return (
+        f"The {'covered ' * bool(figures['uncovered_share'])}fleet's mean PCI is {said('mean_pci', '.2f')}. "
+        "Of its plants, "
+        f"{said('share_not_good', '.0%')} need investment to reach Good, "
+        f"{said('share_poor', '.0%')} need it to reach Fair, "
+        f"and {said('share_flagged', '.0%')} have a Poor component or a critical finding."
+    ) + f" Intervals are at {figures['confidence']:.0%}." * bool(figures["df"])
 
 
 def _on_scale(found: Estimate) -> Estimate:

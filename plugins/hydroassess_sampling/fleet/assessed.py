@@ -20,8 +20,8 @@ _SLOW = 40  # plants, from which reading their visits gets a progress bar
 class Assessed:
     """`rows` are their places in the frame. `is_covered` marks the plants of the frame that they stand for."""
 
-    def __init__(self, roll: Roll, confidence: float) -> None:
-        self.roll, self.confidence = roll, confidence
+    def __init__(self, roll: Roll, confidence: float, names_strata: bool = True) -> None:
+        self.roll, self.confidence, self._names_strata = roll, confidence, names_strata
         self.tallies: list[Tally] = []
         self.members = []
         for done, member in enumerate(roll.members, 1):
@@ -70,7 +70,6 @@ class Assessed:
     @property
     def notes(self) -> list[str]:
         days = sorted(tally.date for tally in self.tallies)
-        labels = self.roll.strata.labels
         stand_ins = sum(member.replaces is not None for member in self.members)
         return [
             *[
@@ -85,8 +84,8 @@ class Assessed:
             ]
             * bool(stand_ins),
             *[
-                "For the variance only, a stratum with one assessed plant was merged with a neighbour: "
-                f"{some(' + '.join(labels[n] for n in group) for group in self._merged)}."
+                "For the variance only, a stratum with one assessed plant was merged with a neighbour"
+                f"{self._named(self._merged)}."
             ]
             * bool(self._merged),
             *["Balance is not credited in the intervals, as the sample is not whole as it was drawn."]
@@ -115,10 +114,7 @@ class Assessed:
             )
             causes = [
                 *[f"{plants(certain)} that had to be in the sample, and that no other can stand for"] * bool(certain),
-                *[
-                    "the strata with no visit yet to a plant drawn by chance "
-                    f"({some(roll.strata.labels[n] for n in bare)})"
-                ]
+                *["the strata with no visit yet to a plant drawn by chance" + self._named([[n] for n in bare])]
                 * bool(len(bare)),
             ]
             size = f" and {of_size:.1%} of its {roll.size[0]}" if roll.size and of_size is not None else ""
@@ -134,6 +130,10 @@ class Assessed:
         if any(plant.invented for member in self.members if (plant := roll.stored(member))):
             found.append("Some or all of these plants and their scores are invented, as an example.")
         return found
+
+    def _named(self, groups: list[list[int]]) -> str:
+        labels = self.roll.strata.labels
+        return f" ({some(' + '.join(labels[n] for n in group) for group in groups)})" * self._names_strata
 
     def _balance(self) -> Floats | None:
         roll, choices = self.roll, self.roll.choices

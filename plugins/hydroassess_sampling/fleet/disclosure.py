@@ -8,7 +8,7 @@ from hydroassess_sampling.arrays import Ints
 from hydroassess_sampling.categories import Categories
 
 FEWEST = 5
-WITHHELD = "withheld: under five plants"
+WITHHELD = "withheld"
 OTHERS = "all others"
 
 

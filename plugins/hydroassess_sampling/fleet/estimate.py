@@ -55,7 +55,8 @@ def estimate(inputs: EstimateInputs) -> Result:
     has_small = any(0 < row["plants"] < FEWEST for rows in tables.values() for row in rows)
     outside = len(list(roll.outsiders()))
     return Result(
-        figures=found.figures(),
+        figures=(figures := found.figures()),
+        summary=answers.summary_of(figures),
         tables={
             **tables,
             "replication": replication.replication(assessed, inputs.seed),

@@ -9,13 +9,13 @@ from hydroassess import Result, method
 from hydroassess_sampling import mirror
 from hydroassess_sampling.fleet import answers, replication
 from hydroassess_sampling.fleet.assessed import Assessed
-from hydroassess_sampling.fleet.disclosure import FEWEST, pooled
+from hydroassess_sampling.fleet.disclosure import FEWEST, WITHHELD, pooled
 from hydroassess_sampling.fleet.estimate import EstimateInputs
 from hydroassess_sampling.fleet.roll import Roll
 from hydroassess_sampling.wording import plants
 
 _WITHHOLDING = (
-    "No plant, owner or team is named. A figure that would rest on fewer than five plants is withheld. In a breakdown, "
+    "No plant or team is named. A figure that would rest on fewer than five plants is withheld. In a breakdown, "
     "such groups are pooled, with others if need be, so that none can be found by subtraction."
 )
 
@@ -43,7 +43,7 @@ def report(inputs: ReportInputs) -> Result:
     """
     roll = inputs.roll()
     attributes = inputs.attributes(roll)
-    assessed = Assessed(roll, inputs.confidence)
+    assessed = Assessed(roll, inputs.confidence, names_strata=False)
     found = answers.Answers(assessed, FEWEST)
     figures = found.figures()
     if len(assessed) < FEWEST:
@@ -74,6 +74,7 @@ def report(inputs: ReportInputs) -> Result:
     ]
     return Result(
         figures=figures,
+        summary=answers.summary_of(figures),
         tables={
             **tables,
             "attributes": [row for own in mirrored for row in own],
@@ -82,7 +83,7 @@ def report(inputs: ReportInputs) -> Result:
         details=["parts"],
         charts=[
             *answers.charts_of(tables, inputs.confidence),
-            *(mirror.mirror_chart(own, size_name if roll.choices.power else None) for own in mirrored),
+            *(mirror.mirror_chart(own, size_name if roll.choices.power > 0.5 else None) for own in mirrored),
         ],
         notes=[_design(roll), *assessed.notes, *answers.NOTES, replication.NOTE, _WITHHOLDING],
         warnings=assessed.warnings,
@@ -109,4 +110,6 @@ def _without_remainder(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     if len(shown) in (0, len(rows)):
         return rows
     smallest = min(shown, key=lambda row: row["plants"])
-    return [row for row in shown if row is not smallest]
+    return [
+        dict.fromkeys(row) | {"turbine": row["turbine"], "note": WITHHELD} if row is smallest else row for row in rows
+    ]

@@ -12,13 +12,7 @@ from hydroassess_sampling.inventory import Inventory, read_inventory
 
 Confidence = Annotated[float, Option("Of margins and intervals.", "share", at_least=0.5, at_most=0.9999)]
 
-LABELS = {
-    "confidence": "Confidence (%)",
-    "df": "Degrees of freedom",
-    "se": "Standard error",
-    "low": "From",
-    "high": "To",
-}
+LABELS = {"confidence": "Confidence (%)", "df": "Degrees of freedom"}
 NOT_ESTIMABLE = "not estimable"
 MOST_PLANTS = 10_000_000
 

@@ -101,7 +101,7 @@ def draw(inputs: DrawInputs) -> Result:
             }
         ),
         "drawn": rows_of(drawn),
-        "strata": _strata_rows(design),
+        "strata": _strata_rows(design) if inputs.strata else [],
         "attributes": [row for rows in mirrored for row in rows],
     }
     return Result(
@@ -111,7 +111,7 @@ def draw(inputs: DrawInputs) -> Result:
             "certain": int((probabilities == 1).sum()),
             "share_margin": share_margin(probabilities, 0.9),
             "design": design.choices.words,
-            "strata": len(design.strata.labels),
+            "strata": len(design.strata.labels) if inputs.strata else None,
             "size_share": None if size is None else np.nansum(size[sample]) / np.nansum(size),
             "seed": inputs.seed,
             "program": inputs.program,
@@ -120,12 +120,11 @@ def draw(inputs: DrawInputs) -> Result:
         details=[
             "sample",
             "reserves",
-            *["strata"] * (not inputs.strata),
             *(name for name in tables if len(tables[name]) > _MOST_SHOWN),
         ],
         charts=[
             *mirror.map_chart(columns, sample, probabilities),
-            *(mirror.mirror_chart(rows, size_name if design.choices.power else None) for rows in mirrored),
+            *(mirror.mirror_chart(rows, size_name if design.choices.power > 0.5 else None) for rows in mirrored),
         ],
         labels={
             **{header: header.replace("(%)", "in %") for header in columns.values if header not in tables["drawn"][0]},

@@ -61,6 +61,7 @@ class _Variable(NamedTuple):
         **labels_of("mean", "Mean"),
         **labels_of("total", "Total"),
         **labels_of("ratio", "Ratio"),
+        **labels_of("estimate", "Estimate"),
         "effective_size": "Worth this many independent draws",
     },
 )
@@ -103,13 +104,6 @@ def estimate(inputs: EstimateInputs) -> Result:
     )
     return Result(
         figures={
-            "mean": mean.value,
-            "mean_se": mean.se,
-            **{
-                key: value
-                for key, value in figures_of("total", whole.get("total")).items()
-                if key in ("total", "total_se")
-            },
             **{
                 key: value
                 for name in ("mean", "total", "ratio")
@@ -208,8 +202,9 @@ def _rows(about: Row, found: dict[str, Estimate]) -> list[Row]:
         {
             **about,
             "statistic": statistic,
-            "estimate": one.value if one.plants > 1 or "domain" not in about else None,
-            **{name: getattr(one, name) for name in ("se", "low", "high", "df", "plants")},
+            **figures_of("estimate", one if one.plants > 1 or "domain" not in about else None),
+            "df": one.df,
+            "plants": one.plants,
             "note": NOT_ESTIMABLE if math.isnan(one.se) else None,
         }
         for statistic, one in found.items()
@@ -223,7 +218,9 @@ def _charts(name: str, domains: list[Row], confidence: float) -> Iterator[Chart]
             for r in domains
             if (r["value"], r["attribute"], r["statistic"], r["note"]) == (name, attribute, "mean", None)
         ]
-        labels, means, low, high = ([row[key] for row in rows] for key in ("domain", "estimate", "low", "high"))
+        labels, means, low, high = (
+            [row[key] for row in rows] for key in ("domain", "estimate", "estimate_low", "estimate_high")
+        )
         if rows:
             yield Chart(
                 title=f"Mean of {name}, by {attribute}",

@@ -92,10 +92,9 @@ def size(inputs: SizeInputs) -> Result:
             "effective_size": n / effect,
         },
         tables={
-            "size": [{"sample_size": n, "margin": margin}],
             "margins": rows_of({"sample_size": sizes, "margin": margins}),
         },
-        details=["size", "margins"],
+        details=["margins"],
         charts=[
             Chart(
                 title="Margin against sample size",
