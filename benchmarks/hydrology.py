@@ -17,7 +17,7 @@ import polars as pl
 from HydroGenerate.hydropower_potential import calculate_hp_potential
 
 from hydroassess_hydrology import exceedance, plant_power_kw, potential, yearly_energy_mwh
-from measuring import HYDROASSESS, machine, measure, scratch_folder, timed
+from measuring import HYDROASSESS, compared, machine, scratch_folder, timed
 
 HEAD_M, DESIGN_FLOW_M3S = 60.0, 80.0
 
@@ -93,16 +93,14 @@ def whole_process(gauge, repeats):
     duration = [*HYDROASSESS, "hydrology", "duration", "--json"]
     study = [*HYDROASSESS, "hydrology", "potential", "--json", "--head=60m", "--design-flow=80m3/s", "--turbine=kaplan"]
     peer = [sys.executable, "-c", "import hyswap"]
-    print("\n| Whole process | Baseline | Its seconds | Ratio | Target | Peak MB |\n|---|---|---|---|---|---|")
+    print("\n| Whole process | Baseline | Its seconds | Ratio | Peak MB | Target |\n|---|---|---|---|---|---|")
     for name, command, against, baseline, target in (
         (f"`duration`, {gauge.name}", [*duration, gauge], "`import hyswap`", peer, 1),
         ("`duration`, 2.1 million rows", [*duration, "all.csv"], "a tenth", [*duration, "tenth.csv"], 12),
         ("`potential`, 2.1 million rows", [*study, "all.csv"], "a tenth", [*study, "tenth.csv"], 12),
         ("`duration`, 1,000 gauges of 10 years", [*duration, "thousand"], "a tenth", [*duration, "hundred"], "none"),
     ):
-        runs = [(measure(baseline)[0], *measure(command)) for _ in range(repeats)]
-        base, ratio = statistics.median(a for a, _, _ in runs), statistics.median(b / a for a, b, _ in runs)
-        print(f"| {name} | {against} | {base:.2f} | {ratio:.2f} | {target} | {max(run[2] for run in runs):.0f} |")
+        print(f"| {name} | {against} | {compared(command, baseline, repeats)} | {target} |")
 
 
 if __name__ == "__main__":

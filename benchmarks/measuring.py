@@ -2,6 +2,7 @@
 
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -39,6 +40,13 @@ def timed(function, calls=1):
     for _ in range(calls):
         function()
     return (time.perf_counter() - start) / calls
+
+
+def compared(command, baseline, repeats):
+    """The cells of a table's row: the baseline's seconds, the median ratio to it, and the peak megabytes."""
+    runs = [(measure(baseline)[0], *measure(command)) for _ in range(repeats)]
+    base, ratio = statistics.median(a for a, _, _ in runs), statistics.median(b / a for a, b, _ in runs)
+    return f"{base:.2f} | {ratio:.2f} | {max(run[2] for run in runs):.0f}"
 
 
 def machine():

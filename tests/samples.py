@@ -1,5 +1,6 @@
 """Invented inputs that several test files share."""
 
+import random
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -90,3 +91,24 @@ def daily(values, start="2021-01-01", header="date,flow_m3s"):
     """The text of a daily record. None leaves its day out."""
     days = (date.fromisoformat(start) + timedelta(n) for n in range(len(values)))
     return "\n".join([header, *(f"{d},{v}" for d, v in zip(days, values, strict=True) if v is not None), ""])
+
+
+def invented_frame(count):
+    """An inventory with skewed sizes, and energy that goes with size and region."""
+    chance = random.Random(count)
+    regions = [("east", "west", "north")[n % 3] for n in range(count)]
+    sizes = [round(5 + chance.lognormvariate(3, 1.2), 1) for _ in regions]
+    return {
+        "id": [f"p{n:02}" if count <= 100 else f"p{n:03}" for n in range(count)],
+        "region": regions,
+        "owner": [chance.choice(["public", "private"]) for _ in regions],
+        "mw": sizes,
+        "mwh": [
+            round(mw * chance.gauss(3000 + 1000 * (r == "west"), 600)) for mw, r in zip(sizes, regions, strict=True)
+        ],
+        "year": [chance.randint(1910, 2000) for _ in regions],
+    }
+
+
+def frame_csv(frame):
+    return "".join(",".join(map(str, row)) + "\n" for row in [list(frame), *zip(*frame.values(), strict=True)])

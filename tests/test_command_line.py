@@ -14,6 +14,7 @@ import pytest
 import hydroassess
 import hydroassess_app
 import hydroassess_hydrology
+import hydroassess_sampling
 from samples import PLANT, ROOT
 
 
@@ -22,7 +23,7 @@ def program(*arguments, **environment):
     return subprocess.run(command, capture_output=True, encoding="utf-8", env=os.environ | environment, check=False)
 
 
-@pytest.mark.parametrize("command", ["--help", "visit import --help", "hydrology --help"])
+@pytest.mark.parametrize("command", ["--help", "visit import --help", "hydrology --help", "fleet --help"])
 def test_help_imports_nothing_heavy(command):
     ran = program("-X", "importtime", "-m", "hydroassess_app", *command.split())
     imported = set(re.findall(r"\| +(\w+)", ran.stderr))
@@ -68,10 +69,11 @@ def test_the_demo_stays_out_of_a_real_store(cedar):
 
 def test_the_public_names():
     assert " ".join(hydroassess.__all__) == (
-        "Chart Column Command File InputError Line OperationError Option RawTable Reader Result Role SourceFile Table "
-        "TimeSeries convert hookimpl method turbine_efficiency"
+        "Chart Column Command File InputError Line OperationError Option Participation Program RawTable Reader Result "
+        "Role Score SourceFile Stored StoredPlant StoredVisit Table TimeSeries VisitScores WholeTable band convert "
+        "hookimpl lazy_exports method refuse report_progress rows_of turbine_efficiency"
     )
-    for package in (hydroassess, hydroassess_app, hydroassess_hydrology):
+    for package in (hydroassess, hydroassess_app, hydroassess_hydrology, hydroassess_sampling):
         assert all(getattr(package, name).__doc__ for name in package.__all__)
 
 

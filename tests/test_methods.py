@@ -208,15 +208,15 @@ def test_a_users_text_stays_text(cli):
 def test_each_example_in_the_help_and_the_manual_runs_offline(cli, monkeypatch):
     monkeypatch.setattr(socket.socket, "__init__", lambda *_, **__: pytest.fail("a socket was opened"))
     cli("demo .")
-    (plugin,) = (row for row in cli.json("plugins list")["tables"]["plugins"] if row["name"] == "hydrology")
-    texts = [cli(f"{path} --help").out for path in plugin["methods"]] + [
-        (ROOT / "docs/hydrology.md").read_text(encoding="utf-8")
-    ]
-    commands = [command for text in texts for command in re.findall(r"(?m)^ *hydroassess (hydrology .*)", text)]
-    assert len(commands) == 10
+    paths = [path for row in cli.json("plugins list")["tables"]["plugins"] for path in row["methods"]]
+    pages = [(ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("hydrology", "fleet")]
+    texts = [*(cli(f"{path} --help").out for path in paths), *pages]
+    commands = [command for text in texts for command in re.findall(r"(?m)^ *hydroassess ([^#\n]*)", text)]
+    assert len(commands) == 30
     for command in dict.fromkeys(commands):
         assert cli(*shlex.split(command)).out
     assert len(charts_of((cli.folder / "headwater.html").read_text(encoding="utf-8"))) == 2
+    assert len(charts_of((cli.folder / "fleet-report.html").read_text(encoding="utf-8"))) >= 5
 
 
 def test_the_manuals_python_runs(cli):

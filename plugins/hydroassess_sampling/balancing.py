@@ -15,7 +15,6 @@ MOST_TOTALS = 200  # strata and balancing variables together
 
 _RARE = 0.5  # groups that can expect fewer plants than this are balanced as one
 _COMMON = 5  # only groups that can expect this many are credited in the variance: rarer ones make intervals too short
-_LUMPY = 0.25  # nor is an amount, if one plant could make this share of its variance
 
 
 class Balancing(NamedTuple):
@@ -48,9 +47,9 @@ def balancing(
         return shares - (sums(own, mass * shares) / np.maximum(sums(own, mass), 1e-300))[own]
 
     def is_smooth(values: Floats) -> bool:
-        """Where one plant outweighs the others, no sample can be balanced well enough to count on it."""
+        """Where one plant outweighs a whole sample, no sample can be balanced well enough to count on it."""
         squares = np.square(scatter(values))
-        return bool(squares.max(initial=0) <= _LUMPY * (expected[is_open] @ squares))
+        return bool(squares.max(initial=0) <= expected[is_open] @ squares)
 
     def is_fixed(values: Floats) -> bool:
         """Whether the strata's numbers alone fix this total."""

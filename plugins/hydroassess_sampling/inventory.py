@@ -106,9 +106,7 @@ def _join(inventory: Inventory, table: WholeTable, key: str, wanted: Sequence[st
     capacity = units.known.get("capacity")
     by_capacity = capacity is not None and units.is_numeric(capacity)
     weights = (
-        np.nan_to_num(units.numbers(capacity, "--join")).clip(0) + 1e-6
-        if capacity and by_capacity
-        else np.ones(len(units))
+        np.nan_to_num(units.numbers(capacity, "--join")).clip(1e-6) if capacity and by_capacity else np.ones(len(units))
     )
     names = [
         one for given in (*wanted, "turbine") for one in (given, given.rpartition(":")[0], given.partition("=")[0])

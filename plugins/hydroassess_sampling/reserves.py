@@ -8,6 +8,8 @@ import numpy as np
 
 from hydroassess_sampling.arrays import Floats, Ints
 
+_POOL = 3000  # a larger stratum is searched in random parts, so that time grows in step with the frame
+
 
 def choose_reserves(
     sample: Ints, probabilities: Floats, strata: Ints, traits: Floats, each: int, rng: np.random.Generator
@@ -17,21 +19,19 @@ def choose_reserves(
     The plants choose in a random order, one reserve at a time, and chance settles ties. No two share a reserve.
     """
     order = np.argsort(rng.random(len(probabilities)))
-    is_drawn = np.isin(order, sample)
+    order = order[probabilities[order] < 1]
+    is_drawn = np.isin(np.arange(len(probabilities)), sample)
     reserves: dict[int, list[int]] = {int(plant): [] for plant in sample}
     for stratum in np.unique(strata[sample]):
-        is_own = (strata[order] == stratum) & (probabilities[order] < 1)
-        spare, turns = order[is_own & ~is_drawn], np.tile(order[is_own & is_drawn], each)
-        near = traits[spare].astype(np.float32)
-        lengths = np.square(near).sum(axis=1)
-        for turn, plant in enumerate(turns[: len(spare)].tolist()):
-            nearest = (
-                int(np.argmin(np.round(lengths - 2 * near @ traits[plant].astype(np.float32), 3)))
-                if near.size
-                else turn
-            )
-            reserves[plant].append(int(spare[nearest]))
-            lengths[nearest] = np.inf
+        own = order[strata[order] == stratum]
+        for pool in np.array_split(own, len(own) // _POOL + 1):
+            spare = pool[~is_drawn[pool]]
+            near = traits[spare]
+            lengths = np.square(near).sum(axis=1)
+            for plant in np.tile(pool[is_drawn[pool]], each)[: len(spare)].tolist():
+                nearest = int(np.argmin(np.round(lengths - 2 * (near @ traits[plant]), 6)))
+                reserves[plant].append(int(spare[nearest]))
+                lengths[nearest] = np.inf
     return reserves
 
 

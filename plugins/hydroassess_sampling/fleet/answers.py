@@ -132,7 +132,7 @@ class Answers:
 def summary_of(figures: Row) -> str:
     def said(name: str, form: str) -> str:
         value, low, high = (format(figures[name + end], form) for end in ("", "_low", "_high"))
-        return value + f" ({low} to {high})" * (figures[name + "_low"] < figures[name + "_high"])
+        return value + f" ({low} to {high})" * bool(figures[name + "_low"] < figures[name + "_high"])
 
     if not figures["plants_assessed"]:
         return ""

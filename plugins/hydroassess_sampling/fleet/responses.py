@@ -42,7 +42,7 @@ class ScheduleInputs(_PlantOptions):
 
 @method(
     title="A plant declines",
-    example='valley-41 --program valley --reason "No outage window"',
+    example='valley-79 --program valley --reason "No outage window"',
     labels={"replacement": "Now to be visited", "replacement_name": "Its name", "released": "No longer in the sample"},
     for_plants=False,
 )
@@ -80,7 +80,7 @@ def decline(inputs: DeclineInputs) -> Result:
     )
 
 
-@method(title="A visit is scheduled", example="valley-41 --program valley --due 2027-05-31", for_plants=False)
+@method(title="A visit is scheduled", example="valley-80 --program valley --due 2027-05-31", for_plants=False)
 def schedule(inputs: ScheduleInputs) -> Result:
     """Give one plant a day of its own by which its visit is due, in place of the program's."""
     member, response = inputs.member(inputs.roll())

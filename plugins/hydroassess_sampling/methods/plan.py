@@ -136,7 +136,8 @@ def plan(inputs: PlanInputs) -> Result:
             ],
             "sizes": [_only(row, "n", *margins, *hours) for row in rows if row["design"] == best["design"]],
         },
-        summary=f"Recommended for {inputs.goal.replace('both', 'condition and energy')}: {plants(best['n'])}, {best['design']}. Draw them with {best['options']} and a --seed.",
+        summary=f"Recommended for {inputs.goal.replace('both', 'condition and energy')}: {plants(best['n'])}, "
+        f"{best['design']}. Draw them with {best['options']} and a --seed.",
         details=["plan"],
         charts=_charts(rows, at_size, best),
         notes=[*_notes(inputs, size_name), *inventory.notes],
