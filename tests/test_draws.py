@@ -234,7 +234,7 @@ def test_any_bins_give_groups_or_are_refused(rule):
     try:
         rows = draw(FRAME, n=60, seed=0, strata=f"mw:{rule}").tables["strata"]
     except InputError as error:
-        assert ("no column" if ":" in rule else "rising edges") in str(error)
+        assert "--strata" in str(error)
     else:
         assert sum(row["fleet_plants"] for row in rows) == 60
 

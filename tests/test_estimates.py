@@ -40,6 +40,8 @@ def test_r_surveys_answers(cli, data):
         assert [figures[name], figures[f"{name}_se"]] == approx(
             [float(row["estimate"]), float(row["standard_error"])], rel=1e-9
         )
+    filtered = found("plant_sample.csv", "--value energy_mwh --where federal=1")["figures"]
+    assert (filtered["mean"], filtered["mean_se"]) == (domain["estimate"], domain["estimate_se"])
     assert plants["figures"]["df"] == age["df"] == 46
     assert [federal["mean_low"], federal["mean_high"]] == approx([0.08598, 0.25234], abs=5e-6)
     assert (age["design_effect"], age["effective_size"]) == (approx(4.87, abs=0.005), approx(54, abs=0.5))
@@ -79,7 +81,12 @@ def test_weights_alone_blanks_and_shares_of_a_text():
         (weighted.sum(), 3**0.5 * weighted.std(ddof=1))
     )
     assert result.tables["estimates"][2]["estimate"] == approx(1 / 3) and "row 3" in " ".join(result.warnings)
-    assert estimate(sample, value="y").figures["total"] is None
+    unweighted = estimate({"y": [1, 2], "weight": [1, 9]}, value="y")
+    assert unweighted.figures["total"] is None and 'add --weight "weight"' in unweighted.warnings[0]
+    bands = {"id": list("abcdef"), "band": ["poor", "good", "", "NA", "Poor", "good"]}
+    poor, fair = (estimate(bands, value=f"band={band}", population=60).figures for band in ("poor", "fair"))
+    assert (poor["mean"], poor["plants"], poor["total_low"]) == (0.5, 4, approx(60 * poor["mean_low"]))
+    assert (fair["mean"], fair["mean_high"]) == (0, approx(1 - 0.05**0.25))
 
 
 @pytest.mark.parametrize(
@@ -118,7 +125,7 @@ def test_the_textbook_formula_in_any_row_order_and_with_plants_cut_into_units(ro
 
 def test_a_drawn_file_needs_no_options_and_has_devilles_variance(cli):
     cli(
-        "sampling draw f.csv --n 15 --seed 2 --size mw --out s.csv".replace(
+        "sampling draw f.csv --n 15 --seed 2 --size mw --out s.csv --out s.xlsx".replace(
             "f.csv", cli.write("f.csv", frame_csv(invented_frame(60)))
         )
     )
@@ -129,7 +136,7 @@ def test_a_drawn_file_needs_no_options_and_has_devilles_variance(cli):
     for options in ("", "--strata stratum --weight weight"):
         figures = cli.json(f"sampling estimate s.csv --value mwh {options}")["figures"]
         assert (figures["total"], figures["total_se"]) == (approx((y / p).sum()), approx(deville**0.5, rel=0.03))
-    assert cli.json("sampling estimate s.csv --value mw")["figures"]["total_se"] == approx(0, abs=1e-9)
+    assert cli.json("sampling estimate s.xlsx --value mw")["figures"]["total_se"] == approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize("design", [{"size": "mw"}, {"size": "mw", "size_power": 0.5, "balance": ["region", "owner"]}])

@@ -25,6 +25,7 @@ FRAME = {
     "owner": ["Lone"] * 2 + ["Public", "Private"] * 19,
     "capacity_mw": [10] * 30 + [100] * 9 + [5000],
     "units": [1] * 40,
+    "serial": list(range(40)),
     "turbine": ["Francis"] * 40,
 }
 
@@ -78,6 +79,7 @@ def test_the_whole_way_from_inventory_to_fleet_report(cli):
     visit(cli, large[3], 0, day="2024-01-01")
     cli(f"visit training {large[3]} --date 2024-01-01 --reason mock")
     found = statuses(cli, "--as-of 2026-01-01")
+    assert "visited" not in statuses(cli, "--as-of 2025-06-09").values()
     assert [found[one] for one in (refuser, stand_in, large[0], large[3], large[5])] == [
         "declined",
         "visited",
@@ -116,7 +118,7 @@ def test_the_whole_way_from_inventory_to_fleet_report(cli):
     )
 
     report = cli.json("fleet report --domain kind --domain owner --out r.html --out r.json")
-    assert report["figures"]["mean_pci"] == figures["mean_pci"]
+    assert report["figures"]["mean_pci"] == round(figures["mean_pci"], 2)
     assert all(row["plants"] >= 5 for row in report["tables"]["domains"]) and report["tables"]["domains"]
     cli("fleet benchmark own-name --program north --out b.html --out b.json")
     for name in ("r.html", "r.json", "b.json"):
@@ -198,6 +200,32 @@ def test_a_program_never_changes_and_mistakes_change_nothing(cli):
     assert "newer release" in cli.refused("fleet status --program south")
     with pytest.raises(InputError, match="run_method"):
         estimate(program="north", value="pci")
+
+
+def test_part_of_a_census_is_a_sample(cli):
+    drawn(cli, "--n 40")
+    for plant, score in zip(FRAME["id"], [1, 2, 3], strict=False):
+        visit(cli, plant, score)
+    figures = cli.json("fleet estimate")["figures"]
+    assert (figures["mean_pci_se"], figures["uncovered_share"]) == approx(((37 / 40 / 3) ** 0.5, 0))
+
+
+def test_the_report_lets_no_plant_be_found_by_subtraction(cli):
+    drawn(cli, "--n 40")
+    for plant in FRAME["id"][24:36]:
+        visit(cli, plant, 6)
+    import_visit(
+        "zq30",
+        cli.write("g.csv", "unit,component,part,physical\n0,governor,controller,1\n"),
+        date="2025-06-10",
+        team="Hidden team",
+    )
+    cli("fleet decline zq39")
+    report = cli.json("fleet report --domain kind --domain serial:31")
+    tables = report["tables"]
+    assert [row["component"] for row in tables["components"]] == ["turbine"] and tables["levels"][2]["mean_ci"] == 6
+    assert {row["attribute"] for row in tables["domains"]} == {"kind"} and "by serial" in report["warnings"][-1]
+    assert (report["figures"]["uncovered_size_share"], report["figures"]["uncovered_share"]) == (0.85, 0.05)
 
 
 def test_a_benchmark_needs_five_peers_and_shows_none(cli):

@@ -152,7 +152,7 @@ class Columns:
     def categories(self, given: str, flag: str, bins: int = 0) -> Categories:
         """By a column's values, or by "COL:EDGE,EDGE" or "COL:q4". An amount needs those, or else gets `bins`."""
         name, colon, rule = given.rpartition(":")
-        if colon and not self.find(given):
+        if colon and given not in self.values and self.find(name):
             values = self.numbers(name, flag)
             return of_bins(self.header(name, flag), values, _edges(values, rule, f'{flag} "{given}"'))
         header = self.header(given, flag)

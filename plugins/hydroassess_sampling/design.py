@@ -95,6 +95,7 @@ def design_of(inventory: Inventory, choices: Choices) -> Design:
             choices.allocation != "proportional" and not has_strata,
             "--allocation shares a sample among strata. Add --strata.",
         ),
+        (choices.n < min(2, count), "--n must be at least 2, since one plant gives no error bar."),
         (choices.merge and not has_strata, "--merge is for strata. Add --strata."),
         (
             choices.allocation == "neyman" and not choices.size,
@@ -160,9 +161,8 @@ def _strata(inventory: Inventory, choices: Choices, is_free: Mask, n: int) -> Ca
     smallest = some(f"{strata.labels[one]} ({counts[one]})" for one in np.argsort(counts, kind="stable"))
     raise InputError(
         f"--n {choices.n} is too few for {len(counts)} strata: at two plants each they need {needed + choices.n - n}. "
-        f"The smallest are {smallest}. Raise --n, give a column to --balance in place of --strata, "
-        "or join small strata "
-        "to their neighbours with --merge auto"
+        f"The smallest are {smallest}. Raise --n, give a column to --balance in place of --strata, or join small "
+        "strata to their neighbours with --merge auto"
         + f", which comes to {' '.join(options)}." * (sum(map(len, options)) < 600)
         + "." * (sum(map(len, options)) >= 600)
     )

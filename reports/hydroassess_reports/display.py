@@ -87,7 +87,11 @@ class Display:
         value, low, high, se = (row.get(name + end) for end in ("", *INTERVAL))
         if low is None or high is None or value is None:
             return self._amount(name, value, None), "", ""
-        decimals = 1 if shown.unit == "%" else _decimals((high - low) * shown.scale / 2, 2) if high > low else None
+        decimals = _decimals((high - low) * shown.scale / 2, 2) if high > low else None
+        while decimals and all(
+            abs(round(x * shown.scale, decimals - 1) - x * shown.scale) < 1e-9 for x in (value, low, high)
+        ):
+            decimals -= 1
         ends = " to ".join(self._amount(name, end, decimals) for end in (low, high))
         return self._amount(name, value, decimals), ends, self._amount(name, se, decimals)
 

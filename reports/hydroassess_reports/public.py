@@ -130,12 +130,10 @@ def public_report(facts: PublicFacts) -> Report:
             ),
         ]
     notes = [
-        "Each part was scored from 0 to 10 for its physical condition, age, technology, operating restrictions "
-        "and maintenance, by the method of ORNL's Hydropower Advancement Project Condition Assessment Manual, rev. "
-        "1.2. "
-        "An indicator is a weighted mean of those scores. Good is 7 or more, Fair is 3 to under 7, "
-        "and Poor is under 3. "
-        "A critical finding is a physical or test score under 3.",
+        "Each part was scored from 0 to 10 for its physical condition, age, technology, operating restrictions and "
+        "maintenance, by the method of ORNL's Hydropower Advancement Project Condition Assessment Manual, rev. 1.2. An "
+        "indicator is a weighted mean of those scores. Good is 7 or more, Fair is 3 to under 7, and Poor is under 3. A "
+        "critical finding is a physical or test score under 3.",
         PROVISIONAL * any(c.provisional for c in (whole, *(c for _, c in facts.components))),
         "The plant's indicator includes components that are not listed here." * facts.other_components,
         DEFAULTS_NOTICE + " This plant replaced some." * facts.own_weights,

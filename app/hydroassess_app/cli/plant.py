@@ -43,6 +43,10 @@ def new(
         list[str] | None, Option("--column", metavar="ROLE=HEADER[@UNIT]", help="Which column there has a role.")
     ] = None,
     sheet: Annotated[list[str] | None, Option("--sheet", metavar="NAME", help="The inventory's sheet.")] = None,
+    missing: Annotated[
+        list[str] | None, Option("--missing", metavar="TEXT", help="A further mark for a missing value there.")
+    ] = None,
+    decimal: Annotated[str | None, Option("--decimal", metavar="point|comma", help="Its decimal mark.")] = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
@@ -66,7 +70,8 @@ def new(
     if has_source:
         from hydroassess_app.workflows.inventory import inventory_entry
 
-        files = {"inventory": inventory, "unit_inventory": unit_inventory, "column": column, "sheet": sheet}
+        files: dict[str, object] = {"inventory": inventory, "unit_inventory": unit_inventory, "column": column}
+        files |= {"sheet": sheet, "missing": missing, "decimal": decimal}
         entry = inventory_entry(frame_id or plant, program, db, files)
     given = {key: value for key, value in (("turbine", turbine), ("capacity", capacity)) if value}
     known = entry.figures | ({"name": name} if name else {})

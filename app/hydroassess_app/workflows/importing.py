@@ -120,9 +120,8 @@ def question_date(plant: Plant, visit: Visit, others: Sequence[Visit], allowed: 
     near = [v for v in others if v.status != "withdrawn" and abs((v.date - visit.date).days) <= SAME_VISIT_DAYS]
     if (own := [v for v in near if fold_name(v.team) == fold_name(visit.team)]) and not allowed:
         raise InputError(
-            f"{visit.date} is within {SAME_VISIT_DAYS} days of this team's visit of {own[0]}. "
-            "A visit goes by its first "
-            f"day: to add to that one, give --date {own[0].date}. If this is another visit, add --new-visit."
+            f"{visit.date} is within {SAME_VISIT_DAYS} days of this team's visit of {own[0]}. A visit goes by its "
+            f"first day: to add to that one, give --date {own[0].date}. If this is another visit, add --new-visit."
         )
     warnings = [
         f"This is a visit of its own, apart from that of {v}. To add to that one, "

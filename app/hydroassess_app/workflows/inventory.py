@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -30,7 +31,7 @@ def _optional(unit: str, *names: str) -> Role:
 _OF_EITHER = {
     "capacity": _optional("MW"),
     "head": _optional("m"),
-    "commissioned": _optional("number", "year built"),
+    "commissioned": _optional("text", "year built"),
     "turbine": _optional("text", "turbine type"),
 }
 _OF_PLANTS = {
@@ -106,7 +107,7 @@ def _entry(inputs: _Inputs) -> Result:
     described = [
         {
             "id": unit["unit"] if is_named else str(number),
-            "turbine": next((kind for kind in TURBINES if kind in fold_key(unit["turbine"] or "")), None),
+            "turbine": _turbine(unit["turbine"] or ""),
             "capacity": _quantity(unit["capacity"] or share, "MW", 2000),
             "commissioned": _year(unit["commissioned"]),
             "head": _quantity(unit["head"], "m", 2500),
@@ -142,5 +143,12 @@ def _quantity(value: float | None, unit: str, most: float) -> str | None:
     return f"{value:.5g} {unit}" if value and 0 < value <= most else None
 
 
-def _year(value: float | None) -> int | None:
-    return int(value) if value and FIRST_YEAR <= value <= LAST_YEAR else None
+def _year(text: str | None) -> int | None:
+    """Of a year, or of a date."""
+    years = [int(year) for year in re.findall(r"\b[0-9]{4}\b", text or "")]
+    return years[0] if len(years) == 1 and FIRST_YEAR <= years[0] <= LAST_YEAR else None
+
+
+def _turbine(text: str) -> str | None:
+    kinds = [kind for kind in TURBINES if kind in fold_key(text)]
+    return kinds[0] if len(kinds) == 1 else None

@@ -51,7 +51,8 @@ class File:
     A `Table` has times if a role "time" has the unit "time". For a `WholeTable`, which has no roles:
 
     - `named_by` are the inputs whose values are headers that it must have, which tells its sheet from others.
-    - `filtered` says whether --where applies to it.
+    - `sheet` is the one to take from a workbook that has it, unless --sheet says.
+    - `where` says what --where does to the rows that fail it: drop them, mark them in `passing`, or nothing.
 
     For a `TimeSeries`:
 
@@ -68,7 +69,8 @@ class File:
     undated: bool = False
     lead_in: bool = False
     named_by: Sequence[str] = ()
-    filtered: bool = True
+    sheet: str = ""
+    where: Literal["drop", "mark", "ignore"] = "drop"
 
 
 @dataclass(frozen=True)

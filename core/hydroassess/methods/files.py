@@ -47,7 +47,7 @@ class Files:
                 selection,
                 alone=is_one and len(markers) == 1,
                 own_roles=selection.own_roles if is_one else (),
-                tests=selection.tests if marker.filtered else (),
+                tests=() if marker.where == "ignore" else selection.tests,
             )
             headers = tuple(text for name in marker.named_by for text in texts_of(given.get(name)))
             self.requests[field.name] = Request(
@@ -66,9 +66,13 @@ class Files:
         return [Path(one).expanduser() for many in self.sources.values() for one in many if _is_path(one)]
 
     def read(self, field: Field, account: Account) -> Any:
+        marker = field.marker
+        assert isinstance(marker, File)
         if field.kind is not TimeSeries:
             opened = Opened(self.sources[field.name][0], self.requests[field.name])
-            found: list[tuple[Any, Account]] = [opened.whole() if field.kind is WholeTable else opened.table()]
+            found: list[tuple[Any, Account]] = [
+                opened.whole(marker.sheet, marker.where == "mark") if field.kind is WholeTable else opened.table()
+            ]
         else:
             found = [read() for read, _ in self.each(field)]
         for _, told in found:

@@ -23,6 +23,7 @@ Mask = NDArray[np.bool_]
 _TOTAL = r"(?:grand |sub ?-?)?totals?|sums?|summe|gesamt|count"
 _STATISTIC = r"averages?|avg|means?|median|min(?:imum)?|max(?:imum)?"
 _FOOTNOTE = r"(?i)^(?:[*†‡^]|\(\w\) |(?:notes?|sources?|disclaimer|notice)\b)|(?:\S+ ){6}"
+_STARTS_NUMBER = r"^[-+−$]?[.,]?[0-9]"
 _MOST_CHECKED = 200  # of the rows that may be totals
 
 
@@ -80,21 +81,20 @@ def _no_time(text: str) -> str:
 
 def without_asides(table: RawTable, layout: Layout, frame: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     """The data of a table that has no times, and warnings."""
-    first = pl.col(FIRST)
-    cells = {n: as_text(pl.col(str(n))).fill_null("") for n in layout.values}
-    numeric = [cell for n, cell in cells.items() if table._kinds[n] != "text"]
-    has_number = pl.any_horizontal(False, *(cell.str.contains(r"^[-+−$]?[.,]?[0-9]") for cell in numeric))
-    is_blank = pl.all_horizontal(first == "", *(cell == "" for cell in cells.values()))
-    if len(table.headers) == 1:  # here a blank line is a blank cell
-        is_blank &= ~has_number.cum_max(reverse=True)
-    is_header = pl.all_horizontal(cell == table.headers[n] for n, cell in cells.items()) & ~has_number
-    is_last = ~has_number.cum_max(reverse=True)
-    is_note = (
-        is_last
-        & ((pl.col(MISFIT) > 0) | first.str.contains(_FOOTNOTE) | (is_blank & is_last).cum_max())
-        & has_number.any()
-    )
-    frame = frame.filter(~(is_blank | is_header | is_note | first.str.contains(r"^#(?: |$)")))
+    is_aside = frame[FIRST].str.starts_with("# ") | (frame[FIRST] == "#")
+    has_number = np.zeros(frame.height, bool)
+    for n in (n for n in layout.values if table._kinds[n] != "text" and not has_number.all()):
+        cells = frame[str(n)]
+        is_number = (
+            cells.is_not_nan() if cells.dtype == pl.Float64 else cells.cast(pl.String).str.contains(_STARTS_NUMBER)
+        )
+        has_number |= is_number.fill_null(False).to_numpy()
+    if len(rest := np.flatnonzero(~has_number)):
+        last = np.flatnonzero(has_number).max(initial=-1)
+        is_aside = is_aside.scatter(
+            rest, is_aside[rest] | _is_aside(table, layout, frame[rest], rest > last, last >= 0)
+        )
+    frame = frame.filter(~is_aside) if is_aside.any() else frame
     is_summary, is_doubtful = _summaries(table, layout, frame)
     outcomes = (
         (is_summary, "left out as a total or summary."),
@@ -102,6 +102,18 @@ def without_asides(table: RawTable, layout: Layout, frame: pl.DataFrame) -> tupl
     )
     warnings = [f"{table._where(*frame[LINE].filter(rows))}: {text}" for rows, text in outcomes if rows.any()]
     return frame.filter(~is_summary) if is_summary.any() else frame, warnings
+
+
+def _is_aside(table: RawTable, layout: Layout, rest: pl.DataFrame, is_below: Mask, has_numbers: bool) -> pl.Series:
+    """Of rows with no number, those that are blank, or the header again, or a note below the last number."""
+    first, below = pl.col(FIRST), pl.lit(pl.Series(is_below))
+    cells = {n: as_text(pl.col(str(n))).fill_null("") for n in layout.values}
+    is_blank = pl.all_horizontal(first == "", *(cell == "" for cell in cells.values()))
+    if len(table.headers) == 1:  # here a blank line is a blank cell
+        is_blank &= below
+    is_header = pl.all_horizontal(cell == table.headers[n] for n, cell in cells.items())
+    is_note = below & ((pl.col(MISFIT) > 0) | first.str.contains(_FOOTNOTE) | (is_blank & below).cum_max())
+    return rest.select(is_blank | is_header | (is_note & bool(has_numbers))).to_series()
 
 
 def _summaries(table: RawTable, layout: Layout, frame: pl.DataFrame) -> tuple[Mask, Mask]:

@@ -110,12 +110,14 @@ class Opened:
         table, account = table_from(raw, layout, roles, request.selection)
         return table, self._signed(account, [*self.warnings, *raw._warnings])
 
-    def whole(self) -> tuple[WholeTable, Account]:
+    def whole(self, sheet: str, keeps_all: bool) -> tuple[WholeTable, Account]:
         request = self.request
+        if not request.selection.sheets:
+            self.tables = [table for table in self.tables if table.sheet == sheet] or self.tables
         is_chosen = len(self.tables) == 1 or bool(request.selection.sheets)
         raw, layout = self._fitting(lambda table: whole_layout(table, request.headers, is_chosen))[0]
         assert isinstance(layout, Layout)
-        table, account = whole_from(raw, layout, request.selection, self.sha256)
+        table, account = whole_from(raw, layout, request.selection, self.sha256, keeps_all)
         return table, self._signed(account, [*self.warnings, *raw._warnings])
 
     def parts(self) -> list[Part]:

@@ -178,9 +178,8 @@ def _about_steps(place: str, spans: Spans) -> list[str]:
         return []
     first, last = (str(time)[:10] for time in spans.clock[is_long].astype("M8[s]")[[0, -1]])
     return [
-        f"{place}: the step is longer for {count(int(is_long.sum()), 'value')} from {first} to {last}, "
-        "which weigh as the "
-        "time that they stand for. If that stretch has gaps instead, give it rows with blank values."
+        f"{place}: the step is longer for {count(int(is_long.sum()), 'value')} from {first} to {last}, which weigh as "
+        "the time that they stand for. If that stretch has gaps instead, give it rows with blank values."
     ]
 
 

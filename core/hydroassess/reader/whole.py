@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import numpy as np
 import polars as pl
 
 from hydroassess.errors import InputError
@@ -22,13 +25,15 @@ from hydroassess.timeseries import Floats
 class WholeTable:
     """Every column of a file, by header, in the file's own units. `name` and `sha256` are the file's.
 
-    `headers` are unique: a column that has none, or shares one, goes by its number, as "#3".
+    `headers` are unique: a column that has none, or shares one, goes by its number, as "#3". `passing` is true for
+    each row that passes --where.
     """
 
     def __init__(self, raw: RawTable, frame: pl.DataFrame, selection: Selection, sha256: str | None) -> None:
         self._raw, self._frame, self._selection = raw, frame, selection
         self._positions = {label(raw, n): n for n in range(len(raw.headers)) if str(n) in frame.columns}
         self.name, self.sha256, self.headers = raw._file, sha256, list(self._positions)
+        self.passing = np.ones(frame.height, bool)
 
     def __len__(self) -> int:
         return self._frame.height
@@ -76,8 +81,13 @@ def whole_layout(raw: RawTable, needed: tuple[str, ...], is_alone: bool) -> Layo
     return Layout({"": [Choice(n) for n, kind in enumerate(raw._kinds) if raw.headers[n] or kind != "blank"]})
 
 
-def whole_from(raw: RawTable, layout: Layout, selection: Selection, sha256: str | None) -> tuple[WholeTable, Account]:
+def whole_from(
+    raw: RawTable, layout: Layout, selection: Selection, sha256: str | None, keeps_all: bool
+) -> tuple[WholeTable, Account]:
     body = load_body(raw, layout, selection)
+    frame = load_body(raw, layout, replace(selection, tests=())).frame if keeps_all and selection.tests else body.frame
     account = Account(warnings=body.warnings)
-    account.add(raw, None, None, "", used=body.frame.height)
-    return WholeTable(raw, body.frame, selection, sha256), account
+    account.add(raw, None, None, "", used=frame.height)
+    table = WholeTable(raw, frame, selection, sha256)
+    table.passing = np.isin(frame[LINE].to_numpy(), body.frame[LINE].to_numpy())
+    return table, account

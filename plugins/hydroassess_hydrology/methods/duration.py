@@ -19,9 +19,8 @@ from hydroassess_hydrology.methods.records import (
 )
 
 RANKS = (
-    "The value of rank i in n is equalled or exceeded for i / (n + 1) of the time (Weibull). "
-    "Equal values share a rank, "
-    "missing ones are left out, and each weighs as the time that it stands for. Q95 is exceeded 95% of the time."
+    "The value of rank i in n is equalled or exceeded for i / (n + 1) of the time (Weibull). Equal values share a "
+    "rank, missing ones are left out, and each weighs as the time that it stands for. Q95 is exceeded 95% of the time."
 )
 
 

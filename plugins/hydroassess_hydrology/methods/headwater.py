@@ -161,17 +161,15 @@ def _notes(inputs: HeadwaterInputs) -> list[str]:
         "flow as won or lost whenever the river crosses that flow."
     )
     enhanced = (
-        "Enhanced method: the gain is the mean power on the regulated flows, less that on the unregulated, "
-        "× 8,760 hours. "
-        "Power is nothing under the minimum flow, and the turbines take no more than the maximum."
+        "Enhanced method: the gain is the mean power on the regulated flows, less that on the unregulated, × 8,760 "
+        "hours. Power is nothing under the minimum flow, and the turbines take no more than the maximum."
     )
     return [
         f"{standard if inputs.ratio else enhanced} After Bao and others (ORNL), the EFDAM model.",
         f"{_SCALED[inputs.normalize]}.",
         "The gain uses every value. The interval comes from drawing complete years with replacement, and is placed "
-        "about the gain. It shows how years differ, and not errors of gauging or of the plant's data. "
-        "It takes years as "
-        "independent, so it is too narrow where storage or droughts carry over.",
+        "about the gain. It shows how years differ, and not errors of gauging or of the plant's data. It takes years "
+        "as independent, so it is too narrow where storage or droughts carry over.",
         "FERC accepts flow duration analysis only where the basin is simple or the benefits are small (18 CFR 11.13).",
     ]
 
@@ -192,15 +190,13 @@ def _warnings(inputs: HeadwaterInputs, basin: Basin, power: Power) -> list[str]:
     if abs(difference := regulated.mean / unregulated.mean - 1) > 0.1:
         warnings.append(
             f"The regulated mean is {abs(difference):.0%} {'above' if difference > 0 else 'below'} the unregulated, "
-            "but the "
-            "method takes the volumes to be equal. Check the units, the periods and the drainage areas."
+            "but the method takes the volumes to be equal. Check the units, the periods and the drainage areas."
         )
     if inputs.monthly_storage is None and any(map(is_dated_the_first, inputs.storage)):
         other = gain_mwh(*derived_basin(inputs, month_end=False).pair, power, inputs.normalize)
         warnings.append(
-            "Monthly storage that is dated the 1st was taken as that at the month's end, as agencies give it. "
-            "If it was "
-            f"read on the 1st, add --monthly-storage as-dated: the gain is then {other:,.0f} MWh a year."
+            "Monthly storage that is dated the 1st was taken as that at the month's end, as agencies give it. If it "
+            f"was read on the 1st, add --monthly-storage as-dated: the gain is then {other:,.0f} MWh a year."
         )
     if inputs.head_curve is not None and len(inputs.head_curve) > 1:
         flow, (first, last) = regulated.flow, np.sort(inputs.head_curve["flow"])[[0, -1]]

@@ -146,13 +146,11 @@ def _notes(inputs: PotentialInputs) -> list[str]:
         "Theoretical power in kW = 9.81 × flow in m³/s × gross head in m. A negative flow generates nothing. "
         f"Technically available power is {inputs.conveyance_efficiency * inputs.plant_efficiency:.4g} times that at "
         "Q50.",
-        f"A plant is run-of-river, of {inputs.unit_count} unit{'s' * (inputs.unit_count > 1)} never out of service, "
-        f"at a fixed gross head, with {efficiency}. "
-        "Its energy a year is 8,760 hours at its mean power in the complete years. "
-        "A year's row has only the hours on record.",
-        f"Firm power is there for {100 * inputs.firm_exceedance:.4g}% of the record. "
-        "Firm energy is the output up to that "
-        "power, and secondary energy is the rest.",
+        f"A plant is run-of-river, of {inputs.unit_count} unit{'s' * (inputs.unit_count > 1)} never out of service, at "
+        f"a fixed gross head, with {efficiency}. Its energy a year is 8,760 hours at its mean power in the complete "
+        "years. A year's row has only the hours on record.",
+        f"Firm power is there for {100 * inputs.firm_exceedance:.4g}% of the record. Firm energy is the output up to "
+        "that power, and secondary energy is the rest.",
         *["The pond starts full, and keeps its level across a gap. It adds to firm power only."]
         * (inputs.pondage is not None),
     ]

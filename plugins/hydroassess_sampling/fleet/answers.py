@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from hydroassess import Chart, Line
-from hydroassess_sampling.arrays import Mask
+from hydroassess_sampling.arrays import Floats, Mask
 from hydroassess_sampling.categories import Categories
 from hydroassess_sampling.estimates import Estimate
 from hydroassess_sampling.fleet.assessed import Assessed
@@ -41,14 +42,12 @@ LABELS = {
     "domains": "By domain",
 }
 NOTES = [
-    "Poor (under 3) needs investment to reach Fair, and not Good (under 7) needs it to reach Good. "
-    "Shares and means are "
-    "of the fleet's plants, units, components or parts, each counted once however large. Shared equipment counts once. "
-    "In a plant, those that were scored stand for the others of their kind.",
-    "Standard errors are by Taylor linearization, with the plant as the thing drawn. Means have t intervals, "
-    "and shares "
-    "have Korn and Graubard's, so that none found is not taken for none at all. They allow for the draw, and not for "
-    "differences between teams or for the guides' weights.",
+    "Poor (under 3) needs investment to reach Fair, and not Good (under 7) needs it to reach Good. Shares and means "
+    "are of the fleet's plants, units, components or parts, each counted once however large. Shared equipment counts "
+    "once. In a plant, those that were scored stand for the others of their kind.",
+    "Standard errors are by Taylor linearization, with the plant as the thing drawn. Means have t intervals, and "
+    "shares have Korn and Graubard's, so that none found is not taken for none at all. They allow for the draw, and "
+    "not for differences between teams or for the guides' weights.",
 ]
 
 _MEASURES = ("mean_ci", "share_poor", "share_not_good")
@@ -59,6 +58,7 @@ class Answers:
 
     def __init__(self, assessed: Assessed, fewest: int = 0) -> None:
         self.assessed, self.survey, self.fewest = assessed, assessed.survey, fewest
+        self._all = cache(self._without_the_rare)
 
     def figures(self) -> Row:
         assessed, roll = self.assessed, self.assessed.roll
@@ -103,13 +103,22 @@ class Answers:
         }
 
     def _estimates(self, level: str, key: str, inside: Mask | None = None, whole: bool = False) -> list[Estimate]:
-        sums = self.assessed.sums(level, key)
         if not len(self.assessed):
             return [Estimate(math.nan)] * 3
+        sums = (
+            self._all(level) if self.fewest and key == ALL and level in LEVELS[2:] else self.assessed.sums(level, key)
+        )
         return [
             _on_scale(self.survey.ratio(sums[POINTS], sums[COUNT], inside, whole)),
             *(self.survey.share(sums[which], sums[COUNT], inside, whole) for which in (POOR, NOT_GOOD)),
         ]
+
+    def _without_the_rare(self, level: str) -> Floats:
+        """Or else a kind that is withheld could be found, by taking the others from the whole."""
+        kinds = (self.assessed.sums(level, key) for key in self.assessed.keys(level))
+        return sum(
+            (sums for sums in kinds if np.count_nonzero(sums[COUNT]) >= self.fewest), np.zeros((4, len(self.assessed)))
+        )
 
     def _plant_shares(self) -> dict[str, Estimate]:
         tallies = self.assessed.tallies
@@ -137,11 +146,9 @@ def summary_of(figures: Row) -> str:
     if not figures["plants_assessed"]:
         return ""
     return (
-        f"The {'covered ' * bool(figures['uncovered_share'])}fleet's mean PCI is {said('mean_pci', '.2f')}. "
-        "Of its plants, "
-        f"{said('share_not_good', '.0%')} need investment to reach Good, "
-        f"{said('share_poor', '.0%')} need it to reach Fair, "
-        f"and {said('share_flagged', '.0%')} have a Poor component or a critical finding."
+        f"The {'covered ' * bool(figures['uncovered_share'])}fleet's mean PCI is {said('mean_pci', '.2f')}. Of its "
+        f"plants, {said('share_not_good', '.0%')} need investment to reach Good, {said('share_poor', '.0%')} need it "
+        f"to reach Fair, and {said('share_flagged', '.0%')} have a Poor component or a critical finding."
     ) + f" Intervals are at {figures['confidence']:.0%}." * bool(figures["df"])
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from hydroassess import report_progress
@@ -18,10 +20,13 @@ _SLOW = 40  # plants, from which reading their visits gets a progress bar
 
 
 class Assessed:
-    """`rows` are their places in the frame. `is_covered` marks the plants of the frame that they stand for."""
+    """`rows` are their places in the frame. `is_covered` marks the plants of the frame that they stand for.
 
-    def __init__(self, roll: Roll, confidence: float, names_strata: bool = True) -> None:
-        self.roll, self.confidence, self._names_strata = roll, confidence, names_strata
+    If it `is_public`, its wording tells of no stratum and no single plant.
+    """
+
+    def __init__(self, roll: Roll, confidence: float, is_public: bool = False) -> None:
+        self.roll, self.confidence, self._is_public = roll, confidence, is_public
         self.tallies: list[Tally] = []
         self.members = []
         for done, member in enumerate(roll.members, 1):
@@ -31,13 +36,14 @@ class Assessed:
             if len(roll.members) >= _SLOW:
                 report_progress(done / len(roll.members))
         self.rows = rows = np.array([member.row for member in self.members], np.intp)
-        codes, count, is_chance = roll.strata.codes, len(roll.strata.labels), roll.probabilities < 1
+        codes, count, is_chance = roll.strata.codes, len(roll.strata.labels), roll.interchangeable
         planned = np.round(sums(codes, roll.probabilities * is_chance, count))
         rates = sums(codes[rows], is_chance[rows], count) / np.maximum(planned, 1)
         self.is_covered = np.where(is_chance, rates[codes] > 0, np.isin(np.arange(len(codes)), rows))
         probabilities = np.where(is_chance, roll.probabilities * rates[codes], 1)[rows]
         self.weights = 1 / probabilities
         self.strata, self._merged = without_lone_plants(codes[rows], probabilities)
+        self._unvisited = int((planned * (1 - rates) * (rates > 0)).sum().round())
         self.is_intact = sorted(member.id for member in self.members) == sorted(roll.program.sample)
         self.survey = Survey(self.weights, self.strata, probabilities, None, self._balance(), confidence)
 
@@ -59,12 +65,16 @@ class Assessed:
 
     @property
     def uncovered(self) -> dict[str, float | None]:
+        """In public they are rounded up to a twentieth, since a plant's exact share of the size would name it."""
+
+        def share(amounts: Floats) -> float:
+            exact = float(amounts @ ~self.is_covered / amounts.sum())
+            return math.ceil(20 * exact) / 20 if self._is_public else exact
+
         size = self.roll.size
         return {
-            "uncovered_share": 1 - float(self.is_covered.mean()),
-            "uncovered_size_share": float(size[1] @ ~self.is_covered / size[1].sum())
-            if size and size[1].any()
-            else None,
+            "uncovered_share": share(np.ones(len(self.is_covered))),
+            "uncovered_size_share": share(size[1]) if size and size[1].any() else None,
         }
 
     @property
@@ -79,8 +89,7 @@ class Assessed:
             ],
             *[
                 f"{plants(stand_ins)} stood in for those that declined, each with the weight of its own probability. "
-                "That "
-                "takes owners who decline to be like those who do not, which no interval here allows for."
+                "That takes owners who decline to be like those who do not, which no interval here allows for."
             ]
             * bool(stand_ins),
             *[
@@ -97,29 +106,28 @@ class Assessed:
         roll, found = self.roll, []
         if not len(self):
             return ["No plant of the sample has been assessed yet, so there is nothing to estimate."]
-        if unvisited := len(roll.program.sample) - len(self):
+        if unvisited := self._unvisited:
             found.append(
-                f"Unvisited: {unvisited} of the sample's {plants(len(roll.program.sample))}. "
-                "The assessed plants of the same "
-                "stratum stand for those that were drawn by chance, as if the visits were made in a random order. "
-                "If the "
-                "near or the willing come first, the estimates lean their way."
+                f"Unvisited: {unvisited} of the sample's {plants(len(roll.program.sample))}. The assessed plants of "
+                "the same stratum stand for them, as if the visits were made in a random order. "
+                "If the near or the willing come first, the estimates lean their way."
             )
         if not self.is_covered.all():
             share, of_size = self.uncovered.values()
-            is_certain = roll.probabilities == 1
+            is_certain = ~roll.interchangeable
             certain, bare = (
                 (~self.is_covered & is_certain).sum(),
                 np.unique(roll.strata.codes[~self.is_covered & ~is_certain]),
             )
             causes = [
-                *[f"{plants(certain)} that had to be in the sample, and that no other can stand for"] * bool(certain),
+                *[f"{'plants' if self._is_public else plants(certain)} that had to be in the sample"] * bool(certain),
                 *["the strata with no visit yet to a plant drawn by chance" + self._named([[n] for n in bare])]
                 * bool(len(bare)),
             ]
             size = f" and {of_size:.1%} of its {roll.size[0]}" if roll.size and of_size is not None else ""
             found.append(
-                f"Uncovered: {share:.1%} of the fleet's plants{size}. The estimates leave out {', and '.join(causes)}."
+                f"Uncovered: {'up to ' * self._is_public}{share:.1%} of the fleet's plants{size}. "
+                f"The estimates leave out {', and '.join(causes)}."
             )
         if 0 < (self.weights > 1).sum() < 2 or (len(self) == 1):
             found.append("Fewer than two plants that were drawn by chance are assessed, so there are no intervals.")
@@ -133,7 +141,7 @@ class Assessed:
 
     def _named(self, groups: list[list[int]]) -> str:
         labels = self.roll.strata.labels
-        return f" ({some(' + '.join(labels[n] for n in group) for group in groups)})" * self._names_strata
+        return f" ({some(' + '.join(labels[n] for n in group) for group in groups)})" * (not self._is_public)
 
     def _balance(self) -> Floats | None:
         roll, choices = self.roll, self.roll.choices

@@ -99,7 +99,11 @@ def benchmark(inputs: BenchmarkInputs) -> Result:
             "figure is given: not the best, the worst or the median.",
         ],
         warnings=[
-            *["Fewer than five other plants have been assessed, so the comparison is withheld."] * bool(whole["note"]),
+            *[
+                "The comparison is withheld. It needs five assessed peers and, with --like, "
+                "none or five that are not alike."
+            ]
+            * bool(whole["note"]),
             *["This plant's PCI is provisional: less than 80% of its weight was scored."] * own.provisional,
             *["This plant and its scores are invented, as an example."] * plant.invented,
         ],

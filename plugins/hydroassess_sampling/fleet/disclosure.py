@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from hydroassess_sampling.arrays import Ints
@@ -26,3 +30,39 @@ def pooled(groups: Categories, rows: Ints) -> Categories:
     places = np.full(len(counts), len(kept))
     places[kept] = np.arange(len(kept))
     return Categories(groups.name, places[groups.codes], [*(groups.labels[n] for n in kept), OTHERS])
+
+
+def safe_together(attributes: Sequence[Categories], rows: Ints) -> list[Categories]:
+    """Each attribute pooled, without any that is left with one group or that nearly matches an earlier one."""
+    kept: list[Categories] = []
+    for groups in (pooled(one, rows) for one in attributes):
+        if len(groups.labels) > 1 and not any(_nearly_match(groups, other, rows) for other in kept):
+            kept.append(groups)
+    return kept
+
+
+def _nearly_match(one: Categories, other: Categories, rows: Ints) -> bool:
+    """Whether some groups of one have the same plants as some of the other, but for a few: those could be found."""
+    one, other = sorted((one, other), key=lambda groups: len(groups.labels))
+    count = len(one.labels)
+    overlap = np.zeros((count, len(other.labels)))
+    np.add.at(overlap, (one.codes[rows], other.codes[rows]), 1)
+    unions = (np.arange(1, 2 ** (count - 1))[:, None] >> np.arange(count)) & 1 if count <= 16 else np.eye(count)
+    inside = unions @ overlap
+    apart = np.minimum(inside, overlap.sum(axis=0) - inside).sum(axis=1)
+    return bool(((apart > 0) & (apart < FEWEST)).any())
+
+
+def coarse(row: dict[str, Any]) -> dict[str, Any]:
+    """Estimates to two decimals, and intervals outwards. Exact digits can be traced to the weights of single plants."""
+
+    def rounded(name: str, value: float) -> float:
+        step = math.floor if name.endswith("_low") else math.ceil if name.endswith("_high") else round
+        return float(step(round(100 * value, 6))) / 100
+
+    return {
+        name: rounded(name, value)
+        if isinstance(value, float) and math.isfinite(value) and name != "confidence"
+        else value
+        for name, value in row.items()
+    }

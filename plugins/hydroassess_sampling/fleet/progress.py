@@ -22,7 +22,7 @@ class ListInputs:
 
 @dataclass(frozen=True, kw_only=True)
 class StatusInputs(ProgramOptions):
-    as_of: Annotated[date | None, Option("The day by which to judge what is overdue. Default: today.")] = None
+    as_of: Annotated[date | None, Option("Give the visits and what is overdue as on this day.")] = None
 
 
 @method(title="Programs", example="", labels={"sample_size": "Sample", "frame_size": "Frame"}, for_plants=False)
@@ -54,9 +54,9 @@ def status(inputs: StatusInputs) -> Result:
 
     A stored plant joins a program through an id, or a frame_id, that is the frame's.
     """
-    roll, program, today = inputs.roll(), inputs.program, inputs.as_of or date.today()
+    roll, program = inputs.roll(), inputs.program
     names = roll.inventory.names
-    rows = [_row(roll, member, names[member.row], today) for member in roll.members]
+    rows = [_row(roll, member, names[member.row], inputs.as_of) for member in roll.members]
     counts = Counter(row["status"] for row in rows)
     outside = [{"stored_as": plant.id, "name": plant.name, "reason": reason} for plant, reason in roll.outsiders()]
     bare = [member for member in roll.members if member.declined and not (member.replaces or member.replaced_by)]
@@ -103,9 +103,9 @@ def unreplaced(roll: Roll, member: Member) -> str:
     )
 
 
-def _row(roll: Roll, member: Member, name: str, today: date) -> dict[str, Any]:
-    visits, stored = roll.assessed(member), roll.stored(member)
-    is_late = member.due is not None and member.due < today
+def _row(roll: Roll, member: Member, name: str, day: date | None) -> dict[str, Any]:
+    visits, stored = roll.assessed(member, day or date.max), roll.stored(member)
+    is_late = member.due is not None and member.due < (day or date.today())
     remarks = [
         member.reason,
         f"replaced by {member.replaced_by}" * bool(member.replaced_by),

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from hydroassess import Result, method
 from hydroassess_sampling import mirror
 from hydroassess_sampling.fleet import answers, replication
 from hydroassess_sampling.fleet.assessed import Assessed
-from hydroassess_sampling.fleet.disclosure import FEWEST, WITHHELD, pooled
+from hydroassess_sampling.fleet.disclosure import FEWEST, coarse, pooled, safe_together
 from hydroassess_sampling.fleet.estimate import EstimateInputs
 from hydroassess_sampling.fleet.roll import Roll
-from hydroassess_sampling.wording import plants
+from hydroassess_sampling.wording import plants, some
 
 _WITHHOLDING = (
-    "No plant or team is named. A figure that would rest on fewer than five plants is withheld. In a breakdown, "
-    "such groups are pooled, with others if need be, so that none can be found by subtraction."
+    "No plant or team is named, and figures are rounded. Whatever would rest on fewer than five plants is withheld. In "
+    "a breakdown, such groups are pooled, and one that differs from an earlier breakdown by only a few plants is left "
+    "out. A component or part that under five plants have is also left out of the figures for all components or parts."
 )
 
 
@@ -43,9 +43,9 @@ def report(inputs: ReportInputs) -> Result:
     """
     roll = inputs.roll()
     attributes = inputs.attributes(roll)
-    assessed = Assessed(roll, inputs.confidence, names_strata=False)
+    assessed = Assessed(roll, inputs.confidence, is_public=True)
     found = answers.Answers(assessed, FEWEST)
-    figures = found.figures()
+    figures = coarse(found.figures())
     if len(assessed) < FEWEST:
         return Result(
             figures={
@@ -60,15 +60,17 @@ def report(inputs: ReportInputs) -> Result:
             subject=inputs.program.name,
         )
     columns, rows = roll.inventory.columns, assessed.rows
-    shown = [one for groups in attributes if len((one := pooled(groups, rows)).labels) > 1]
-    tables = found.tables(shown)
-    tables["units"] = _without_remainder(tables["units"])
+    shown = safe_together(attributes, rows)
+    tables = {name: [coarse(row) for row in own if row["plants"]] for name, own in found.tables(shown).items()}
+    if len(tables["units"]) < len(assessed.keys("unit")):  # the types add up to all units, so another must go too
+        tables["units"] = sorted(tables["units"], key=lambda row: -row["plants"])[:-1]
+    left_out = [groups.name for groups in attributes if all(groups.name != one.name for one in shown)]
     usual = mirror.attributes_of(
         columns, (), "", [*roll.choices.strata, *roll.choices.balance, *mirror.usual_attributes(columns)]
     )
     size_name, size = roll.size or (None, None)
     mirrored = [
-        mirror.mirror_rows(one, rows, assessed.weights, size)
+        list(map(coarse, mirror.mirror_rows(one, rows, assessed.weights, size)))
         for groups in usual
         if len((one := pooled(groups, rows)).labels) > 1
     ]
@@ -78,7 +80,7 @@ def report(inputs: ReportInputs) -> Result:
         tables={
             **tables,
             "attributes": [row for own in mirrored for row in own],
-            "replication": replication.replication(assessed, inputs.seed, FEWEST),
+            "replication": list(map(coarse, replication.replication(assessed, inputs.seed, FEWEST))),
         },
         details=["parts"],
         charts=[
@@ -86,7 +88,11 @@ def report(inputs: ReportInputs) -> Result:
             *(mirror.mirror_chart(own, size_name if roll.choices.power > 0.5 else None) for own in mirrored),
         ],
         notes=[_design(roll), *assessed.notes, *answers.NOTES, replication.NOTE, _WITHHOLDING],
-        warnings=assessed.warnings,
+        warnings=[
+            *assessed.warnings,
+            *[f"Withheld, as it would reveal a small group: the breakdown by {some(left_out)}."]
+            * bool(left_out and inputs.domain),
+        ],
         subject=inputs.program.name,
     )
 
@@ -102,14 +108,3 @@ def _design(roll: Roll) -> str:
             *[f"{plants(declined)} declined."] * bool(declined),
         ]
     )
-
-
-def _without_remainder(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Turbine types add up to all units, so one that is withheld takes the next smallest with it."""
-    shown = [row for row in rows if row["plants"]]
-    if len(shown) in (0, len(rows)):
-        return rows
-    smallest = min(shown, key=lambda row: row["plants"])
-    return [
-        dict.fromkeys(row) | {"turbine": row["turbine"], "note": WITHHELD} if row is smallest else row for row in rows
-    ]

@@ -62,6 +62,8 @@ def decline(inputs: DeclineInputs) -> Result:
     if member.declined and not inputs.undo:
         warnings.append(f"{member.id} had already declined.")
         added = now.get(member.replaced_by or "")
+    elif inputs.undo:
+        added = None
     elif added is None:
         warnings.append(unreplaced(after, member))
     if (gone := released if inputs.undo else member) and before.assessed(gone):

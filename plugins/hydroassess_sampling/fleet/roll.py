@@ -11,7 +11,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from hydroassess import InputError, Participation, Program, Stored, StoredPlant, StoredVisit, VisitScores
-from hydroassess_sampling.arrays import Floats
+from hydroassess_sampling.arrays import Floats, Mask, sums
 from hydroassess_sampling.categories import Categories, of_texts
 from hydroassess_sampling.columns import Columns
 from hydroassess_sampling.design import Choices
@@ -69,6 +69,18 @@ class Roll:
         return header, np.nan_to_num(columns.numbers(header, "")).clip(0)
 
     @cached_property
+    def interchangeable(self) -> Mask:
+        """The plants of the frame that others of their stratum can stand for, until they are visited.
+
+        Those are the ones drawn by chance. In a stratum that is taken whole, but not for its plants' size, they are
+        all that were not singled out by --include and have not declined.
+        """
+        is_certain, codes = self.probabilities == 1, self.strata.codes
+        is_whole = (sums(codes, ~is_certain) == 0)[codes] & (is_certain.all() or not self.choices.power)
+        is_whole[[self.inventory.place(one, "--include") for one in (*self.choices.include, *self.declined)]] = False
+        return np.asarray(~is_certain | is_whole)
+
+    @cached_property
     def members(self) -> list[Member]:
         program, row = self.program, self.row
         certain = {plant for plant in program.sample if self.probabilities[row(plant)] == 1}
@@ -114,9 +126,9 @@ class Roll:
             )
         return found[0] if found else None
 
-    def assessed(self, member: Member) -> list[tuple[StoredVisit, VisitScores]]:
+    def assessed(self, member: Member, until: date = date.max) -> list[tuple[StoredVisit, VisitScores]]:
         plant = None if member.declined else self.stored(member)
-        return latest_scores(plant, self.program.since) if plant else []
+        return latest_scores(plant, self.program.since, until) if plant else []
 
     def outsiders(self) -> Iterator[tuple[StoredPlant, str]]:
         """The stored plants that have a visit, but no place in the sample; and why."""
@@ -131,9 +143,13 @@ class Roll:
                 yield plant, reasons[[row is None, row in members, row in spare, True].index(True)]
 
 
-def latest_scores(plant: StoredPlant, since: str | None = None) -> list[tuple[StoredVisit, VisitScores]]:
+def latest_scores(
+    plant: StoredPlant, since: str | None = None, until: date = date.max
+) -> list[tuple[StoredVisit, VisitScores]]:
     """The latest visit that counts and has a PCI; or several, if several teams were there on that day."""
-    visits = [visit for visit in plant.visits if visit.status == "active" and str(visit.date) >= (since or "")]
+    visits = [
+        visit for visit in plant.visits if visit.status == "active" and (since or "") <= str(visit.date) <= str(until)
+    ]
     for day in sorted({visit.date for visit in visits}, reverse=True):
         scored = [(visit, visit.scores()) for visit in visits if visit.date == day]
         if found := [pair for pair in scored if pair[1].pci is not None]:

@@ -195,8 +195,7 @@ def _from_visits(plant: StoredPlant, day: date | None, level: Level) -> _Scores:
         listed = some((f"{visit.date} ({visit.team or 'no team'})" for visit in visits), 20) or "none"
         raise InputError(
             f"{plant.id} has no visits by two or more teams within {_SAME_DAYS} days of {day or 'each other'}. It has: "
-            f"{listed}. "
-            "Import each team's scores with its own --team."
+            f"{listed}. Import each team's scores with its own --team."
         )
     chosen.sort(key=lambda visit: folded(visit.team))
     scores = [_items(visit.scores(), level) for visit in chosen]

@@ -25,7 +25,7 @@ class FrameOptions:
         WholeTable | None,
         File(
             "A file with more columns, such as ORNL's workbook of units. It may have several rows a plant.",
-            filtered=False,
+            where="ignore",
         ),
     ] = None
     join_id: Annotated[str | None, Option("Its column of plant ids. Default: as --id.")] = None

@@ -174,9 +174,8 @@ def design_notes(design: Design) -> list[str]:
         else f"The plants{' of a stratum' * bool(choices.strata)} are equally likely.",
         *[f"These had to be in, and stand only for themselves: {some(choices.include, 30)}."] * bool(choices.include),
         *[
-            f"The sample is balanced on {some(choices.balance, 30)}, in that order, by the cube method, "
-            "which changes no "
-            "plant's probability. Each group gets as near to its expected number of plants as whole plants allow."
+            f"The sample is balanced on {some(choices.balance, 30)}, in that order, by the cube method, which changes "
+            "no plant's probability. Each group gets as near to its expected number of plants as whole plants allow."
         ]
         * bool(choices.balance),
         "A plant's weight is one over its probability: the number of plants that it stands for.",

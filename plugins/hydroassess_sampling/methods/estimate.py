@@ -51,6 +51,7 @@ class _Variable(NamedTuple):
     weights: Floats
     has_total: bool
     domains: list[tuple[str, str, Mask, bool]]
+    passing: Mask  # --where
 
 
 @method(
@@ -62,6 +63,7 @@ class _Variable(NamedTuple):
         **labels_of("total", "Total"),
         **labels_of("ratio", "Ratio"),
         **labels_of("estimate", "Estimate"),
+        "weight_sum": "The rows stand for",
         "effective_size": "Worth this many independent draws",
     },
 )
@@ -86,11 +88,12 @@ def estimate(inputs: EstimateInputs) -> Result:
     )
     variables, notes, warnings = _from_file(inputs) if inputs.program is None else _from_program(inputs, inputs.program)
     first = variables[0]
-    whole = _statistics(first)
-    mean, count = whole["mean"], len(first.values)
-    spread = np.average(np.square(first.values - mean.value), weights=first.weights) * count / max(count - 1, 1)
+    whole = _statistics(first, first.passing)
+    mean, count, weights = whole["mean"], int(first.passing.sum()), first.weights * first.passing
+    refuse((not count, f'No row that passes --where has a value in "{first.name}". Check both.'))
+    spread = np.average(np.square(first.values - mean.value), weights=weights) * count / max(count - 1, 1)
     effect = mean.se**2 / (spread / count) if spread else math.nan
-    rows = [row for one in variables for row in _rows({"value": one.name}, _statistics(one))]
+    rows = [row for one in variables for row in _rows({"value": one.name}, _statistics(one, one.passing))]
     domains = [
         row
         for one in variables
@@ -113,6 +116,7 @@ def estimate(inputs: EstimateInputs) -> Result:
             "confidence": inputs.confidence,
             "plants": mean.plants,
             "rows": count,
+            "weight_sum": weights.sum() if first.has_total else None,
             "design_effect": effect,
             "effective_size": count / effect if effect else None,
         },
@@ -120,10 +124,10 @@ def estimate(inputs: EstimateInputs) -> Result:
         charts=list(_charts(first.name, domains, inputs.confidence)),
         notes=[
             "Standard errors are by Taylor linearization, with the finite population correction. Intervals are t "
-            "intervals, but for a share, whose interval is Korn and Graubard's. "
-            "Plants that were certain to be drawn add "
-            "no variance and no degrees of freedom.",
+            "intervals, but for a share, whose interval is Korn and Graubard's. Plants that were certain to be drawn "
+            "add no variance and no degrees of freedom.",
             *["A domain's interval has no more degrees of freedom than its plants less one."] * bool(domains),
+            *["--where chose a domain. The other rows still count in the design."] * (not first.passing.all()),
             *dict.fromkeys(notes),
         ],
         warnings=warnings,
@@ -134,19 +138,21 @@ def estimate(inputs: EstimateInputs) -> Result:
 def _from_file(inputs: EstimateInputs) -> tuple[list[_Variable], list[str], list[str]]:
     assert inputs.sample is not None
     file = SampleFile(inputs, inputs.sample)
-    per = file.columns.numbers(inputs.per, "--per") if inputs.per else None
+    per = file.values(inputs.per, "--per") if inputs.per else None
     attributes = attributes_of(file.columns, inputs.domain, "--domain", ())
-    variables = []
+    variables, passing = [], inputs.sample.passing
     for name in inputs.value:
-        values = file.columns.numbers(name, "--value")
+        values = file.values(name, "--value")
         survey, rows, weights = file.survey(~np.isnan(values if per is None else values + per), name, inputs.confidence)
         domains = [
-            (groups.name, label, groups.codes[rows] == n, _is_of_whole_strata(groups, n, file.strata))
+            (groups.name, label, (groups.codes[rows] == n) & passing[rows], _is_of_whole_strata(groups, n, file.strata))
             for groups in attributes
             for n, label in enumerate(groups.labels)
         ]
         own = None if per is None else per[rows]
-        variables.append(_Variable(name, survey, values[rows], own, weights, file.weights is not None, domains))
+        variables.append(
+            _Variable(name, survey, values[rows], own, weights, file.weights is not None, domains, passing[rows])
+        )
     return variables, file.notes, file.warnings
 
 
@@ -177,21 +183,33 @@ def _from_program(inputs: EstimateInputs, program: Program) -> tuple[list[_Varia
     ]
     per = numbers(inputs.per, "--per") if inputs.per else None
     variables = [
-        _Variable(name, assessed.survey, numbers(name, "--value"), per, assessed.weights, True, domains)
+        _Variable(
+            name,
+            assessed.survey,
+            numbers(name, "--value"),
+            per,
+            assessed.weights,
+            True,
+            domains,
+            np.ones(len(rows), bool),
+        )
         for name in inputs.value
     ]
     return variables, assessed.notes, assessed.warnings
 
 
-def _statistics(one: _Variable, inside: Mask | None = None, is_whole: bool = False) -> dict[str, Estimate]:
+def _statistics(one: _Variable, inside: Mask, is_whole: bool = False) -> dict[str, Estimate]:
     survey, values = one.survey, one.values
     is_share = bool(np.isin(values, (0, 1)).all())
     found = {"mean": survey.share(values, 1.0, inside, is_whole) if is_share else survey.mean(values, inside, is_whole)}
     if one.has_total:
         found["total"] = total = survey.total(values, inside, is_whole)
-        if is_share and total.se == 0:  # none of ten is not a total of exactly none
-            count = survey.total(np.ones(len(values)), inside).value
-            found["total"] = total._replace(low=found["mean"].low * count, high=found["mean"].high * count)
+        if is_share and total.df:  # a count takes its share's interval, and more if the whole is not known either
+            count = survey.total(np.ones(len(values)), inside)
+            low, high = found["mean"].low * count.value, found["mean"].high * count.value
+            if count.se > 1e-9 * count.value:
+                low, high = max(0, min(low, total.low)), max(high, total.high)
+            found["total"] = total._replace(low=low, high=high)
     if one.per is not None:
         found["ratio"] = survey.ratio(values, one.per, inside, is_whole)
     return found

@@ -255,9 +255,8 @@ def _notes(inputs: PlanInputs, size_name: str) -> list[str]:
         "The margin of a share is in points, for a share near a half. It holds for plants, and so for their units if "
         "those are alike. Drawing by size widens it, since small plants then stand for many.",
         f"The margin of energy is a share of the total. It takes energy to go with {size_name}, give or take "
-        f"{inputs.spread:.0%} from plant to plant (--spread, whose default is model-written). "
-        "No plant's energy is used. "
-        "Balance narrows a margin as far as its columns explain the answer, which is not counted on.",
+        f"{inputs.spread:.0%} from plant to plant (--spread, whose default is model-written). No plant's energy is "
+        "used. Balance narrows a margin as far as its columns explain the answer, which is not counted on.",
         *[f"The last columns are what {inputs.repeats:,} draws of each design gave for the total of {inputs.value}."]
         * bool(inputs.value),
         f"A plant takes these staff hours: {hours} (HAP Condition Assessment Manual, Table 6).",

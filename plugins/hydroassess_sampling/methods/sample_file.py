@@ -17,12 +17,15 @@ from hydroassess_sampling.estimates import Survey, response_rates
 from hydroassess_sampling.variance import without_lone_plants
 from hydroassess_sampling.wording import folded, plants, some
 
+_BLANKS = ("", "na", "n/a", "nan", "#n/a", "null", "-", "--")
+
 
 @dataclass(frozen=True, kw_only=True)
 class SampleOptions:
-    sample: Annotated[WholeTable | None, File("A row for each plant, or for each of its units.", positional=True)] = (
-        None
-    )
+    sample: Annotated[
+        WholeTable | None,
+        File("A row for each plant, or for each of its units.", positional=True, sheet="sample", where="mark"),
+    ] = None
     strata: Annotated[list[str], Option("The column of strata.")] = field(default_factory=list)
     weight: Annotated[str | None, Option("The column of weights.")] = None
     population: Annotated[str | None, Option("The column with each stratum's count of plants; or one count.")] = None
@@ -47,7 +50,8 @@ class SampleFile:
         probability = options.probability or ("inclusion_probability" if is_drawn else None)
         if is_drawn:
             self.notes.append(
-                "The file is known for one of `sampling draw`, and its strata and probabilities are used."
+                "The file is known for one of `sampling draw`, and its design is used. Keep the row of a "
+                "plant that has no value: deleting it drops its part of the fleet."
             )
         refuse(
             (
@@ -59,7 +63,16 @@ class SampleFile:
         self.plant = self._plants()
         self.first = np.unique(self.plant, return_index=True)[1]
         self.probabilities = self._probabilities(probability)
-        self.weights = self._positive(options.weight, "--weight") if options.weight else None
+        weight = options.weight or (columns.find("weight") if is_drawn else None)
+        self.weights = self._positive(weight, "--weight") if weight else None
+        if self.weights is not None and probability and not np.allclose(self.weights * self.probabilities, 1, 0.01):
+            self.warnings.append(f'"{weight}" is not one over "{probability}". The weights are used as they are.')
+        unused = [("weight", weight or self.probabilities.all()), ("strata", strata)]
+        self.warnings += [
+            f'The column "{header}" was not used. If it describes the design, add --{flag} "{header}".'
+            for (flag, is_given), name in zip(unused, ("weight", "stratum"), strict=True)
+            if not is_given and (header := columns.find(name))
+        ]
         if self.probabilities.all():
             if self.weights is None:
                 self.weights = 1 / self.probabilities
@@ -79,6 +92,16 @@ class SampleFile:
             (options.balance and not self.probabilities.all(), "--balance needs --probability or --population."),
             (options.balance and options.cluster, "--balance is for a row to a plant. With --cluster, leave it out."),
         )
+
+    def values(self, given: str, flag: str) -> Floats:
+        """In "COL=TEXT", a blank is a missing value, and it may be that no row has the text."""
+        name, equals, wanted = given.partition("=")
+        if not equals or self.columns.find(given):
+            return self.columns.numbers(given, flag)
+        texts = [folded(text) for text in self.columns.texts(self.columns.header(name, flag))]
+        if folded(wanted) not in texts:
+            self.warnings.append(f'No row has "{wanted}" in "{name}". It has: {some(sorted(set(texts) - {""}))}.')
+        return np.array([np.nan if text in _BLANKS else text == folded(wanted) for text in texts], np.float64)
 
     def survey(self, is_known: Mask, name: str, confidence: float) -> tuple[Survey, Ints, Floats]:
         """For the rows that have a value: the design, those rows, and their weights, which make up for the others."""

@@ -100,9 +100,8 @@ def simulate(inputs: SimulateInputs) -> Result:
             *design_notes(design),
             *inventory.notes,
             "Errors and margins are shares of the truth. Every plant is taken to agree to a visit. By chance alone, "
-            f"the coverage of {repeats:,} samples is out by up to {200 * noise:.1f} points, "
-            "and the largest departure of "
-            f"{len(z):,} frequencies is about {np.sqrt(2 * np.log(len(z) + 1)):.1f} standard errors.",
+            f"the coverage of {repeats:,} samples is out by up to {200 * noise:.1f} points, and the largest departure "
+            f"of {len(z):,} frequencies is about {np.sqrt(2 * np.log(len(z) + 1)):.1f} standard errors.",
         ],
         warnings=[
             *inventory.warnings,

@@ -70,9 +70,8 @@ def size(inputs: SizeInputs) -> Result:
     ]
     cautions = [
         *[
-            "This margin is for a share of plants, and not for a total such as energy, "
-            "most of which a few plants make. "
-            "`sampling plan` gives both."
+            "This margin is for a share of plants, and not for a total such as energy, most of which a few plants "
+            "make. `sampling plan` gives both."
         ]
         * is_share,
         *[
