@@ -189,6 +189,7 @@ def test_teams_that_agree_wholly_or_score_alike():
     assert intraclass_correlations([[1, 2], [4, 5], [6, 7]])[1] == approx((1, 1, 1))
     assert intraclass_correlations([[1, 1], [4, 4]])[0].value == 1
     assert math.isnan(intraclass_correlations([[0.1, 0.1]] * 3)[0].value)
+    assert agreement({"x": [1, 1, 3], "i": list("abc"), "y": [2, 2, 4]}).figures["icc_consistency"] == 1
     for table, words in (
         ({"i": ["a", "A"], "x": [1, 2], "y": [1, 2]}, "repeated"),
         ({"i": ["a", "b"], "x": [1, 2]}, "two or more"),

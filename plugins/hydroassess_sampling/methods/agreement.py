@@ -160,7 +160,10 @@ def agreement(inputs: AgreementInputs) -> Result:
 
 
 def _from_file(table: WholeTable) -> _Scores:
-    first, *teams = table.headers
+    first, worded = table.headers[0], [header for header in table.headers if not table.has_numbers(header)]
+    if len(worded) == 1 and len(set(table.texts(first))) < len(table):  # scores come first, and cannot be the names
+        first = worded[0]
+    teams = [header for header in table.headers if header != first]
     items = table.texts(first)
     rows: dict[str, list[int]] = defaultdict(list)
     for row, item in enumerate(items):

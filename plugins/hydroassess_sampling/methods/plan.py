@@ -59,6 +59,7 @@ class PlanInputs(FrameOptions):
         **LABELS,
         **OUTCOME_LABELS,
         "n": "Plants",
+        "margin": "Margin (%)",
         "condition_margin": "Margin of a share of plants (%)",
         "energy_margin": "Margin of total energy (%)",
         "least_hours": "Staff hours, at least",
