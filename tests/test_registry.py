@@ -30,7 +30,9 @@ def test_a_broken_plugin_is_named_and_the_rest_works(cli, install, code, cause):
     (warning,) = result["warnings"]
     assert '"broken"' in warning and cause in warning
     statuses = {row["name"]: row["status"] for row in cli.json("plugins list")["tables"]["plugins"]}
-    assert statuses == {"formats": "ok", "guides": "ok", "hydrology": "ok", "broken": "skipped", "widgets": "ok"}
+    assert (
+        statuses == {**dict.fromkeys(statuses, "ok"), "broken": "skipped"} and {"guides", "widgets"} < statuses.keys()
+    )
     cli.add_plant()
     assert cli.enter("1,widget,a,,5,5,")["figures"]["entries_stored"] == 2
 

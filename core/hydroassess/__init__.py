@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from hydroassess.methods.fields import File, Option, Stored
     from hydroassess.methods.method import method
     from hydroassess.methods.progress import report_progress
-    from hydroassess.quantities import convert
+    from hydroassess.names import unit_key
+    from hydroassess.quantities import convert, parse_quantity
     from hydroassess.reader.raw import Column, RawTable
     from hydroassess.reader.roles import Role
     from hydroassess.reader.source import SourceFile
@@ -43,6 +44,8 @@ else:
             "VisitScores": "stored",
             "WholeTable": "reader.whole",
             "convert": "quantities",
+            "parse_quantity": "quantities",
+            "unit_key": "names",
             "method": "methods.method",
             "report_progress": "methods.progress",
             "turbine_efficiency": "turbines",
@@ -78,8 +81,10 @@ __all__ = [
     "hookimpl",
     "lazy_exports",
     "method",
+    "parse_quantity",
     "refuse",
     "report_progress",
     "rows_of",
     "turbine_efficiency",
+    "unit_key",
 ]

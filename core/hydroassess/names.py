@@ -49,6 +49,12 @@ def find_units(given: Sequence[str], ids: Sequence[str]) -> tuple[str, ...]:
     return unit_set(find_unit(text, ids) for text in given)
 
 
+def unit_key(text: str) -> str:
+    """What the spellings of one unit's id have in common: "Unit 1", "U1", "G01" and "1" all give "1"."""
+    number = re.fullmatch(r"(?:u|g|gu|tg|gen|generator|turbine)?[ _.#-]*0*([0-9]+[a-z]?)", bare := _bare(text))
+    return number[1] if number else fold_key(bare) or bare
+
+
 def means_all(text: str) -> bool:
     return fold_key(text) in (ALL_UNITS, f"{ALL_UNITS}units")
 

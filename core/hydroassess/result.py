@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 class Line:
     """One series of a chart, as lists or arrays. `x` may be times, and a missing `y` breaks the line.
 
-    An `area` is shaded from `base` to `y`. `dots` are faint points. Points may have an interval, from `low` to `high`.
+    An `area` is shaded from `base` to `y`, and bars may start from a `base` too.
+    `dots` are faint points. Points may have an interval, from `low` to `high`.
     """
 
     label: str
@@ -55,7 +56,8 @@ class Result:
     as a percentage. `details` names the tables that are too long for a screen or a page, and go only to files.
     Figures or columns such as `mean_low`, `mean_high` and `mean_se` are shown with `mean`, as its interval.
     `subject` goes under the title, in place of the first file's name, and `summary` says in words what was found.
-    The host keeps `records` in the store.
+    The host keeps `records` in the store. `long_tables` are given as columns of arrays, which is far quicker for many
+    rows. They become the first of the `tables`, and are details.
     """
 
     figures: dict[str, Any] = field(default_factory=dict)
@@ -67,6 +69,7 @@ class Result:
     details: Sequence[str] = field(default=(), repr=False)
     subject: str = field(default="", repr=False)
     summary: str = field(default="", repr=False)
+    long_tables: Mapping[str, Any] = field(default_factory=dict, repr=False)
     records: Sequence[Record] = field(default=(), repr=False)
 
 

@@ -29,7 +29,7 @@ class Run:
 
     def content(self) -> dict[str, Any]:
         result = {**vars(self.result), "charts": [asdict(chart) for chart in self.result.charts]}
-        del result["records"]
+        del result["records"], result["long_tables"]
         return {"title": self.title, "version": self.version, "result": result}
 
     @staticmethod

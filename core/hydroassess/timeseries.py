@@ -30,6 +30,7 @@ class TimeSeries:
     `times` are by the record's own clock, so the hour when clocks go back is there twice. Where there are several
     roles, one may be NaN at a time when another is known. `monthly` says that there is one value for each calendar
     month. A record that is not `dated` came with no times: its values weigh the same, and `times` mean nothing.
+    `conflicting` marks the times that were given twice with different values, where blanks are kept.
     """
 
     name: str
@@ -38,6 +39,7 @@ class TimeSeries:
     values: Mapping[str, Floats]
     monthly: bool = False
     dated: bool = True
+    conflicting: NDArray[np.bool_] | None = None
     _skipped_hours: float = 0  # by which clocks went forward from the first value to the last, if zones tell
 
     def __getitem__(self, role: str) -> Floats:
@@ -45,6 +47,10 @@ class TimeSeries:
 
     def __contains__(self, role: object) -> bool:
         return role in self.values
+
+    def members(self, role: str) -> dict[str, Floats]:
+        """Each unit's values of a role that is `by_unit`."""
+        return {name.partition(".")[2]: own for name, own in self.values.items() if name.startswith(f"{role}.")}
 
     def __len__(self) -> int:
         return len(self.times)

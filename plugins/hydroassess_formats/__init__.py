@@ -14,6 +14,7 @@ def register_readers() -> list[Reader]:
         Reader("USGS Water Data API CSV", f"{__name__}.usgs:read_api_table"),
         Reader("CDEC CSV", f"{__name__}.gauges:read_cdec"),
         Reader("Water Survey of Canada CSV", f"{__name__}.gauges:read_wsc"),
+        Reader("USACE CWMS export", f"{__name__}.usace:read_cwms"),
         Reader("NHDPlus flowlines", f"{__name__}.inventories:read_nhdplus"),
         Reader("ORNL EHA", f"{__name__}.inventories:read_eha"),
     ]

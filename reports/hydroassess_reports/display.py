@@ -108,7 +108,20 @@ class Display:
         figures, tables = result.figures, result.tables
         if self.is_us:
             figures, tables = self._twinned([figures])[0], {name: self._twinned(rows) for name, rows in tables.items()}
-        return json.dumps({"figures": figures, "tables": tables, "warnings": result.warnings}, allow_nan=False)
+        texts = {name: self._long_json(frame) for name, frame in result.long_tables.items()}
+        texts |= {name: json.dumps(rows, allow_nan=False) for name, rows in tables.items()}
+        listed = ", ".join(f"{json.dumps(name)}: {text}" for name, text in texts.items())
+        head, tail = json.dumps(figures, allow_nan=False), json.dumps(result.warnings)
+        return f'{{"figures": {head}, "tables": {{{listed}}}, "warnings": {tail}}}'
+
+    def _long_json(self, frame: Any) -> str:
+        twins = [
+            (values * self[values.name].factor).alias(self[values.name].key)
+            for values in frame
+            if self[values.name].factor != 1
+        ]
+        text: str = frame.with_columns(twins).write_json()
+        return text if text.isascii() else re.sub(r"[^\x00-\x7f]", lambda match: json.dumps(match[0])[1:-1], text)
 
     def _twinned(self, rows: Sequence[Row]) -> list[dict[str, Any]]:
         names = {name: self[name] for name in (rows[0] if rows else ())}

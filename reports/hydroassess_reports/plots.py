@@ -41,11 +41,23 @@ def _draw_rows(axes: Axes, chart: Chart, display: Display) -> None:
     rows = {name: n for n, name in enumerate(dict.fromkeys(name for line in chart.lines for name in line.x))}
     height = 0.8 / max(len(chart.lines), 1)
     for n, line in enumerate(chart.lines):
-        at = np.array([rows[name] for name in line.x]) + (n + 0.5) * height - 0.4
+        at: Any = np.array([rows[name] for name in line.x]) + (n + 0.5) * height - 0.4
         values, label = np.array(line.y, dtype=float) * y.scale, f" {line.label}"
         if line.style == "bars":
             colour = (RULE, *SERIES)[(n + (len(chart.lines) == 1)) % 5]
-            axes.barh(at, values, height, color=colour, hatch="////" * (n == 2), edgecolor="white", lw=0, label=label)
+            base = 0 if line.base is None else np.array(line.base, dtype=float) * y.scale
+            at, thickness = (at, height) if line.base is None else ([rows[name] for name in line.x], 0.7)
+            axes.barh(
+                at,
+                values - base,
+                thickness,
+                base,
+                color=colour,
+                hatch="////" * (n == 2),
+                edgecolor="white",
+                lw=0,
+                label=label,
+            )
         else:
             colour = SERIES[n % len(SERIES)]
             axes.plot(values, at, "osD^"[n % 4], color=colour, markersize=5, label=label, clip_on=False)
@@ -103,6 +115,10 @@ def _draw_line(axes: Axes, line: Line, x: Any, y: Any, scale: float, n: int) -> 
         axes.fill_between(
             x, base, y, facecolor=fill, hatch=_HATCHES[n % 3], edgecolor="white", linewidth=0, label=label
         )
+    elif line.style == "bars" and line.base is not None:
+        base = np.array(line.base, dtype=float) * scale
+        colour = (*SERIES, *AREA_FILL)[n % 6]
+        axes.bar(x, y - base, bottom=base, color=colour, hatch=_HATCHES[n % 3], edgecolor="white", lw=0, label=label)
     elif line.style == "bars":
         axes.bar(
             x,

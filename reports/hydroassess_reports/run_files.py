@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
 from hydroassess.errors import InputError, quoted, suggest
+from hydroassess.long_tables import in_rows
 from hydroassess.result import Result
 from hydroassess.runs import INPUTS, READ, Run
-from hydroassess.tables.grid import guard_text
+from hydroassess.tables.grid import FORMULA_LIKE, guard_text
 from hydroassess_reports.display import Display, Row, Shown, is_number, is_plain_number
 from hydroassess_reports.run_pages import run_report, sources
 from hydroassess_reports.workbook.page import Book, Page
@@ -30,7 +35,12 @@ def run_file(run: Run, suffix: str, units: str, table: str | None = None) -> byt
         return render_html(run_report(run, units)).encode()
     if suffix == ".json":
         return display.json(run.result).encode() + b"\n"
-    return _workbook(run, display) if suffix == ".xlsx" else _csv(_chosen_table(run.result, table), display)
+    if suffix == ".xlsx":
+        return _workbook(replace(run, result=in_rows(run.result)), display)
+    long = run.result.long_tables
+    if (name := table or next(iter(long), "")) in long and len(long[name]):
+        return _long_csv(long[name], display)
+    return _csv(_chosen_table(in_rows(run.result), table), display)
 
 
 def _chosen_table(result: Result, name: str | None) -> Sequence[Row]:
@@ -54,6 +64,20 @@ def _csv(rows: Sequence[Row], display: Display) -> bytes:
         writer.writerow(guard_text(cell) if isinstance(cell, str) else cell for cell in cells)
     # Excel needs a byte-order mark to know UTF-8, and other programs are better off without one.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _long_csv(frame: pl.DataFrame, display: Display) -> bytes:
+    def column(values: pl.Series) -> pl.Series:
+        shown = display[values.name]
+        if values.dtype == pl.Boolean:
+            values = values.replace_strict({True: "yes", False: "no"})
+        elif values.dtype == pl.String:
+            values = values.str.replace(f"^({FORMULA_LIKE.pattern})", "'${1}")
+        return (values * shown.factor if shown.factor != 1 else values).alias(guard_text(shown.key))
+
+    content = io.BytesIO()
+    pl.DataFrame([column(values) for values in frame]).write_csv(content, line_terminator="\r\n")
+    return content.getvalue() if content.getvalue().isascii() else codecs.BOM_UTF8 + content.getvalue()
 
 
 def _cell(value: Any) -> Any:

@@ -13,6 +13,7 @@ from hydroassess_reports.display import Display, Row, filled_columns, is_number,
 _HEADLINES = 4
 _WIDEST = 9  # columns; a wider table is cut into several
 _MOST_SOURCES = 12
+_MOST_COLUMNS = 12
 
 
 def run_report(run: Run, units: str) -> Report:
@@ -92,8 +93,9 @@ def _text_columns(row: Row, names: Sequence[str]) -> int:
 
 
 def left_out(run: Run) -> str:
-    tables = run.result.tables
-    names = [f"{name} ({count(len(tables[name]), 'row')})" for name in run.result.details if tables.get(name)]
+    result = run.result
+    tables = {**result.long_tables, **{name: result.tables.get(name, ()) for name in result.details}}
+    names = [f"{name} ({count(len(rows), 'row')})" for name, rows in tables.items() if len(rows)]
     return f"Not shown, but in the workbook (--out FILE.xlsx) and in --json: {series(names)}." if names else ""
 
 
@@ -101,15 +103,15 @@ def sources(run: Run) -> list[str]:
     """What was read, a sentence for each file and site."""
     rows = run.result.tables[READ]
     groups: dict[tuple[Any, ...], list[Row]] = {}
+    roles = {name: {row["role"] for row in rows if row["input"] == name} for name in {row["input"] for row in rows}}
     for row in rows:
-        groups.setdefault((row["input"], row["file"], row["site"], row["first"], row["last"]), []).append(row)
-    if len(rows) > _MOST_SOURCES and rows[0]["first"]:
-        files, totals = (
-            len({(row["file"], row["sha256"]) for row in rows}),
-            {k: sum(r[k] or 0 for r in rows) for k in ("used", "missing", "repeated")},
-        )
+        groups.setdefault(
+            (row["input"], row["file"], row["site"], row["column"] if len(roles[row["input"]]) == 1 else None), []
+        ).append(row)
+    if len(groups) > _MOST_SOURCES:
+        files = len({(row["file"], row["sha256"]) for row in rows})
         return [
-            f"Read {count(len(rows), 'record')} from {count(files, 'file')}: {_tally(totals)}. "
+            f"Read {count(len(groups), 'record')} from {count(files, 'file')}: {_tally(_summed(rows))}. "
             "The table `read` has each."
         ]
     return [_source(group) for group in groups.values()]
@@ -136,13 +138,22 @@ def _source(rows: Sequence[Row]) -> str:
             f"Read {place}: {series(columns)}; {count(first['used'] + first['missing'], 'row')}, "
             f"{count(missing, 'blank cell')}."
         )
+    if len(rows) > _MOST_COLUMNS:
+        columns = [
+            *columns[: _MOST_COLUMNS - 1],
+            f"{len(rows) - _MOST_COLUMNS + 1} more columns (see the table `read`)",
+        ]
     period = (
         f", every {first['step'].removeprefix('1 ')} from {first['first']} to {first['last']} by "
         f'"{first["time_column"]}"'
         if first["first"]
         else ""
     )
-    return f"Read {place}: {series(columns)}{period}; {'; '.join(map(_tally, rows))}."
+    return f"Read {place}: {series(columns)}{period}; {_tally(_summed(rows))}."
+
+
+def _summed(rows: Sequence[Row]) -> Row:
+    return {key: sum(row[key] or 0 for row in rows) for key in ("used", "missing", "repeated", "conflicting")}
 
 
 def _tally(row: Row) -> str:

@@ -68,7 +68,7 @@ def _parameter(field: Field) -> tuple[Any, Any]:
     """Each value stays text here. The method reads it, as it does for a caller in Python."""
     marker, about = field.marker, field.marker.help
     if isinstance(marker, File):
-        roles = dict.fromkeys([*["time"] * (field.kind is TimeSeries), *marker.roles])
+        roles = marker._role_names(field.kind is TimeSeries)
         about += f" Give several, or a folder, for a table of {marker.each}s." * bool(marker.each)
         about, metavar = about + f" Roles: {', '.join(roles)}." * bool(roles), "FILE"
     elif isinstance(marker, Stored):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hydroassess.errors import InputError
 from hydroassess.files import replacing
@@ -16,7 +17,7 @@ from hydroassess.registry import Registry
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess.visits.model import Visit
-from hydroassess_app.demo import fleet
+from hydroassess_app.demo import fleet, operation
 from hydroassess_app.demo.invent import HERE, invented_assessment
 from hydroassess_app.demo.river import DOWNSTREAM, flow_and_storage
 from hydroassess_app.workflows.importing import import_visit
@@ -44,6 +45,14 @@ _FILES = {
     "larch-downstream.csv": "the plants that gain from that reservoir",
     "larch.toml": "the plant file",
     "hydroassess.db": "the store",
+}
+_OPERATION_FILES = {
+    "larch-performance.html": "the plant's losses and performance levels",
+    "larch-operation.csv": "a year of its hourly operation",
+    "larch-schedule.csv": "that year's load and net head, to dispatch",
+    "larch-curves.csv": "its units' curves now",
+    "larch-installed.csv": "their curves as installed",
+    "larch-potential.csv": "their curves with modern runners",
 }
 _FLEET_FILES = {
     "fleet-report.html": "the fleet report of a program that is nearly done",
@@ -88,6 +97,7 @@ def run_demo(folder: Path) -> Result:
         turbine="francis",
         out=potential,
     )
+    _analyse(*(folder / name for name in _OPERATION_FILES))
     _write(inventory, partial(_put, fleet.inventory()))
     _write(teams, partial(_put, fleet.TEAMS))
     fleet.run_program(inventory, [sample_page, sample], fleet_report, db, guides)
@@ -103,10 +113,21 @@ def run_demo(folder: Path) -> Result:
         "hydroassess plant new my-plant",
     ]
     tables = {
-        "files": [{"file": str(folder / name), "holds": about} for name, about in (_FILES | _FLEET_FILES).items()],
+        "files": [
+            {"file": str(folder / name), "holds": about}
+            for name, about in (_FILES | _OPERATION_FILES | _FLEET_FILES).items()
+        ],
         "next": [{"command": command} for command in commands],
     }
     return Result(figures=scores.figures, tables=scores.tables | tables, warnings=scores.warnings)
+
+
+def _analyse(page: Path, record: Path, schedule: Path, *curves: Path) -> None:
+    texts = (*operation.record_and_schedule(), *map(operation.curves, range(3)))
+    for path, text in zip((record, schedule, *curves), texts, strict=True):
+        _write(path, partial(_put, text))
+    levels: dict[str, Any] = dict(zip(("curves", "installed_curves", "potential_curves"), curves, strict=True))
+    run_method("performance analyze", file=record, **levels, conduit=operation.CONDUIT, avoid=operation.AVOID, out=page)
 
 
 def _has_real_data(db: Path) -> bool:

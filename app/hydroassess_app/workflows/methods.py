@@ -16,6 +16,7 @@ from typing import Any
 
 from hydroassess.errors import InputError, OperationError, quoted, suggest
 from hydroassess.files import replacing
+from hydroassess.long_tables import in_rows
 from hydroassess.methods.fields import Lookup
 from hydroassess.methods.method import Call, Method
 from hydroassess.methods.progress import Progress
@@ -75,7 +76,7 @@ def run_method(
     """
     paths = [out] if isinstance(out, str | os.PathLike) else out
     outputs = Outputs(out=paths, table=table, units=units, plant=plant, by=by, db=db)
-    return perform(Registry(), " ".join(command.split()), inputs, outputs).result
+    return in_rows(perform(Registry(), " ".join(command.split()), inputs, outputs).result)
 
 
 def load_method(registry: Registry, path: str) -> Method:
@@ -136,7 +137,7 @@ def perform(
             with open_store(store_path(outputs.db), create=True) as store:
                 keep_records(store, result.records, author, now)
                 if plant is not None:
-                    store.add_run(run)
+                    store.add_run(replace(run, result=in_rows(run.result)))
                 stack.close()  # if a file cannot take its place, nothing is stored
     return shown
 

@@ -59,6 +59,7 @@ class File:
     - `each` is a noun, such as "gauge". The command then takes many, and tabulates the figures of each.
     - `undated` lets it be a single column with no times.
     - `lead_in` also keeps the readings just outside --from and --to, for a method that takes differences.
+    - `keeps_blanks` keeps the times that have no value, for a method that accounts for each.
     """
 
     help: str
@@ -68,9 +69,15 @@ class File:
     each: str = ""
     undated: bool = False
     lead_in: bool = False
+    keeps_blanks: bool = False
     named_by: Sequence[str] = ()
     sheet: str = ""
     where: Literal["drop", "mark", "ignore"] = "drop"
+
+    def _role_names(self, is_series: bool) -> list[str]:
+        """Those that --column takes."""
+        families = [f"{name}.UNIT" for name, role in self.roles.items() if role.by_unit]
+        return [*["time"] * is_series, *self.roles, *families, *["site", *["unit"] * bool(families)] * is_series]
 
 
 @dataclass(frozen=True)

@@ -29,11 +29,7 @@ class Files:
     def __init__(self, fields: Sequence[Field], given: Mapping[str, Any], readers: Sequence[Reader]) -> None:
         markers = {f.name: f.marker for f in fields if isinstance(f.marker, File) and f.name in given}
         self.sources = {f.name: _sources(given[f.name], f.is_repeatable) for f in fields if f.name in markers}
-        roles = {
-            f.name: [*markers[f.name].roles, *(["time", "site"] if f.kind is TimeSeries else [])]
-            for f in fields
-            if f.name in markers
-        }
+        roles = {f.name: markers[f.name]._role_names(f.kind is TimeSeries) for f in fields if f.name in markers}
         chosen = selections(given, roles)
         if not markers and (idle := [about[0] for name, about in OPTIONS.items() if name in given]):
             raise InputError(f"{idle[0]} is for a file, and none was given. Leave it out.")
@@ -58,6 +54,7 @@ class Files:
                 field.is_repeatable,
                 marker.undated,
                 marker.lead_in,
+                marker.keeps_blanks,
                 headers,
             )
 

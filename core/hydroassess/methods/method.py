@@ -13,6 +13,7 @@ from itertools import chain
 from typing import Any
 
 from hydroassess.errors import InputError, quoted, suggest
+from hydroassess.long_tables import frame_of, in_rows
 from hydroassess.methods.fields import Field, File, Lookup, Option, Stored, fields_of
 from hydroassess.methods.files import Files, Reading
 from hydroassess.methods.progress import Progress, listening
@@ -60,7 +61,7 @@ class Method:
         names = [field.name for field in self._fields if field.is_positional]
         if len(files) > len(names) or options.keys() & set(names[: len(files)]):
             raise TypeError(f"This method takes {count(len(names), 'argument')} by position, and the rest by name.")
-        return Call(self, dict(zip(names, files, strict=False)) | options, _registry()).result()
+        return in_rows(Call(self, dict(zip(names, files, strict=False)) | options, _registry()).result())
 
 
 @functools.cache
@@ -156,7 +157,7 @@ class Call:
             else:
                 rows.append({noun: name, **last.figures, "file": told.rows[0]["file"]})
                 account.rows += told.rows
-                warnings += [*told.warnings, *(f"{name}: {text}" for text in last.warnings)]
+                warnings += [*(f"{name}: {text}" for text in last.warnings), *told.warnings]
             progress(done)
         if not rows or (problems and not self.given.get("skip_bad")):
             more = [f"And {len(problems) - _SHOWN:,} more."] * (len(problems) > _SHOWN)
@@ -174,11 +175,17 @@ class Call:
         )
 
     def _finished(self, result: Result, account: Account) -> Result:
+        order = [field.name for field in self.method._fields]
         return plain_result(
             replace(
                 result,
-                tables={**result.tables, READ: account.rows, INPUTS: self._input_rows()},
-                warnings=list(dict.fromkeys([*account.warnings, *result.warnings])),
+                tables={
+                    **result.tables,
+                    READ: sorted(account.rows, key=lambda row: order.index(row["input"])),
+                    INPUTS: self._input_rows(),
+                },
+                warnings=list(dict.fromkeys([*result.warnings, *account.warnings])),
+                long_tables={name: frame_of(columns) for name, columns in result.long_tables.items()},
                 labels={**self.method._labels, **result.labels},
             )
         )

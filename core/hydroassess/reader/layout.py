@@ -9,6 +9,7 @@ import polars as pl
 
 from hydroassess.errors import InputError
 from hydroassess.reader.columns import NoColumnError, label, listing, picked, words_of
+from hydroassess.reader.families import with_members
 from hydroassess.reader.header import NO_DAY
 from hydroassess.reader.headers import title_of
 from hydroassess.reader.raw import RawTable, as_text
@@ -64,6 +65,7 @@ class Layout:
     clock: Clock | None = None
     site: int | None = None
     warnings: Sequence[str] = ()
+    unit: int | None = None  # the column that says which of a plant's units a row is about
 
     @property
     def values(self) -> list[int]:
@@ -72,7 +74,7 @@ class Layout:
     @property
     def positions(self) -> list[int]:
         units = [choice.units for choices in self.roles.values() for choice in choices]
-        others = [n for n in (self.site, *units) if n is not None]
+        others = [n for n in (self.site, self.unit, *units) if n is not None]
         return [*self.values, *(self.clock.positions if self.clock else []), *others]
 
 
@@ -87,10 +89,19 @@ def lay_out(
     clock = find_clock(table, selection) if timed and not (undated and len(table.headers) == 1) else None
     taken = clock.positions if clock else []
     site = _site(table, selection, taken) if timed else None
-    chosen, warnings = choose_columns(table, roles, selection, taken if site is None else [*taken, site])
+    taken = taken if site is None else [*taken, site]
+    unit = _unit(table, selection) if timed and any(role.by_unit for role in roles.values()) else None
+    if unit is None:
+        roles, selection = with_members(table, roles, selection, taken)
+    chosen, warnings = choose_columns(table, roles, selection, taken if unit is None else [*taken, unit])
+    if not chosen:
+        raise NoColumnError(
+            f"{table._place} has none of {', '.join(roles)}. Its columns are "
+            f"{listing(table, range(len(table.headers)))}. Name them with --column ROLE=HEADER."
+        )
     if len(roles) == 1 and (units := _named(table, {"unit", "units", "unitofmeasure", "uom"}, ("text",))):
         chosen = {name: [choice._replace(units=units[0]) for choice in choices] for name, choices in chosen.items()}
-    return Layout(chosen, clock, site, warnings)
+    return Layout(chosen, clock, site, warnings, unit)
 
 
 def _named(table: RawTable, names: set[str], kinds: Sequence[str]) -> list[int]:
@@ -146,6 +157,12 @@ def _which(table: RawTable, found: Sequence[int], option: str) -> InputError:
         f"{table._place}: {len(found)} columns could be the time: {listing(table, found)}. "
         f'Choose one, as in {option}"time={label(table, found[0])}".'
     )
+
+
+def _unit(table: RawTable, selection: Selection) -> int | None:
+    found = [n for n, _ in picked(table, "unit", selection)]
+    names = {"unit", "unitid", "unitno", "unitnumber", "unitname", "generator"}
+    return next(iter(found or _named(table, names, ("text", "number"))), None)
 
 
 def _site(table: RawTable, selection: Selection, taken: Sequence[int]) -> int | None:

@@ -53,6 +53,7 @@ class Request:
     several: bool = False  # whether a file may give several series
     undated: bool = False
     lead_in: bool = False
+    keeps_blanks: bool = False
     headers: tuple[str, ...] = ()  # that a whole table must have
 
     def is_wanted(self, header: str) -> bool:
@@ -104,7 +105,15 @@ class Opened:
         request = self.request
         roles = {name: role for name, role in request.roles.items() if role.unit != "time"}
         timed = len(roles) < len(request.roles)
-        raw, layout = self._fitting(lambda table: lay_out(table, roles, request.selection, timed))[0]
+
+        def lay(table: RawTable) -> Layout:
+            if timed and not request.roles["time"].required:
+                with suppress(NoColumnError):
+                    return lay_out(table, roles, request.selection, True)
+                return lay_out(table, roles, request.selection, False)
+            return lay_out(table, roles, request.selection, timed)
+
+        raw, layout = self._fitting(lay)[0]
         if isinstance(layout, InputError):
             raise layout
         table, account = table_from(raw, layout, roles, request.selection)
@@ -144,7 +153,8 @@ class Opened:
         request = self.request
         selection, role = request.selection, next(iter(request.roles))
         # In a table with a column for each site, --site names the column.
-        if sites := [site for site in selection.sites if find_columns(table, site) or site.casefold() == "all"]:
+        sites = [site for site in selection.sites if find_columns(table, site) or site.casefold() == "all"]
+        if sites and len(request.roles) == 1:
             with suppress(InputError):
                 picks = [Pick(site, role, "*" if site.casefold() == "all" else site, "") for site in sites]
                 layout = lay_out(table, request.roles, replace(selection, picks=(*selection.picks, *picks)), True)
@@ -198,14 +208,23 @@ class Opened:
         def read(site: str | None, rows: Any, choice: Any) -> tuple[TimeSeries, Account]:
             column = label(raw, choice.position)
             has_several = len(layout.roles[first]) > 1 and not choice.has_rivals
-            is_one_of_several = has_several or any(pick.header for pick in request.selection.picks)
+            is_one_of_several = has_several or (not others and any(pick.header for pick in request.selection.picks))
             name = self.name.removesuffix(Path(self.name).suffix) if self.sha256 and not is_one_of_several else column
             if site:
                 name = f"{site} {column}" if has_several else site
             choices = {first: choice} | {role: layout.roles[role][0] for role in others}
             own = body if rows is None else body.of(rows)
             series, account = series_from(
-                raw, layout, own, choices, request.roles, request.selection, site, name, request.lead_in
+                raw,
+                layout,
+                own,
+                choices,
+                request.roles,
+                request.selection,
+                site,
+                name,
+                request.lead_in,
+                request.keeps_blanks,
             )
             account = self._signed(account, told)
             told.clear()

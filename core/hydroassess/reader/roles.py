@@ -27,29 +27,35 @@ _OTHER_THINGS = {
     **dict.fromkeys(("stage", "level", "elevation", "height", "depth", "precipitation", "rainfall", "rain"), "length"),
     **dict.fromkeys(("temperature", "temp"), "temperature"),
 }
+_PLAIN = ("text", "number", "flag", "time")
 
 
 @dataclass(frozen=True)
 class Role:
     """A column that a method needs.
 
-    `unit` is what the method wants it in, such as "m3/s" or "share"; "number" for one without a unit; or "text".
+    `unit` is what the method wants it in, such as "m3/s" or "share"; "number" for one without a unit; "flag" for
+    yes and no, as 1 and 0; or "text".
     A header is known by the role's own name or any of `names`; failing those by one of `also`; and failing those by
     its unit. A role that is not `required` takes only a header that says no more than its name: not "Year built".
+
+    A role that is `by_unit` may also be there once for each of a plant's units, as "power.1" and "power.2". A time
+    series may then have a row for each unit instead, with a column `unit`.
     """
 
     unit: str
     names: Sequence[str] = ()
     also: Sequence[str] = ()
     required: bool = True
+    by_unit: bool = False
 
     def __post_init__(self) -> None:
-        if self.unit not in ("text", "number", "time"):
+        if self.unit not in _PLAIN:
             known_unit(self.unit)
 
     @property
     def _dimension(self) -> str | None:
-        return None if self.unit in ("text", "number", "time") else known_unit(self.unit).dimension
+        return None if self.unit in _PLAIN else known_unit(self.unit).dimension
 
 
 class Choice(NamedTuple):
@@ -82,7 +88,7 @@ def choose_columns(
         # A column goes to the role that it fits best: "turbine flow" is not also the flow.
         fits = {n: rank[name] for n, rank in ranks.items() if rank[name] == max(rank.values()) > (0, 0)}
         found = [n for n, rank in fits.items() if rank[0] == max(fits.values())[0]]
-        if not table._is_described and not any(_is_called(table, n, name, role) for n in found):
+        if not table._is_described and not any(is_called(table, n, name, role) for n in found):
             if found and not role.required:
                 warnings.append(_doubt(table, name, found[0], "was not taken as", "If it is, add"))
                 continue
@@ -117,7 +123,7 @@ def _doubt(table: RawTable, name: str, position: int, outcome: str, advice: str)
     return f'{table._place}: the column {quoted(column)} {outcome} the {name}. {advice} --column "{name}={column}".'
 
 
-def _is_called(table: RawTable, position: int, name: str, role: Role) -> bool:
+def is_called(table: RawTable, position: int, name: str, role: Role) -> bool:
     """Whether a header is a name for the role and, but for words that change nothing, no more."""
     words = words_of(table, position)
     names = [unit_words(one) for one in (name, *role.names, *role.also)]
@@ -150,7 +156,7 @@ def _is_something_else(title: Title, role: Role) -> bool:
 def _rank(table: RawTable, position: int, name: str, role: Role) -> tuple[int, int]:
     """How well a column fits a role: the kind of evidence, and then the length of the name that it was known by."""
     title, words = _title(table, position), words_of(table, position)
-    is_measure = role.unit not in ("text", "time")
+    is_measure = role.unit not in ("text", "flag", "time")
     if (table._is_described and not words) or _is_something_else(title, role):
         return 0, 0
     text = f" {' '.join(words)} "

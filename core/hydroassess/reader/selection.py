@@ -98,7 +98,7 @@ def selections(options: Mapping[str, Any], roles: Mapping[str, Collection[str]])
             raise InputError(f"--from {start} is after --to {end}. Swap them.")
         found[name] = replace(
             common,
-            picks=tuple(pick for pick in picks if pick.role in roles[name]),
+            picks=tuple(pick for pick in picks if pick.role.partition(".")[0] in roles[name]),
             sheets=own["sheet"],
             sites=own["site"],
             start=start,
@@ -131,7 +131,10 @@ def _own(given: Any, name: str, names: Iterable[str]) -> tuple[str, ...]:
 def _pick(text: str, roles: Collection[str]) -> Pick:
     given, equals, rest = text.partition("=")
     header, at, unit = rest.rpartition("@")
+    family, dot, unit_id = given.partition(".")
     role = next((role for role in roles if fold_key(role) == fold_key(given)), None)
+    if role is None and dot and unit_id.strip() and (own := f"{family.strip().casefold()}.UNIT") in roles:
+        role = own.replace("UNIT", unit_id.strip())
     if not equals or not rest.strip("@ "):
         raise InputError(
             f'--column {quoted(text)}: write ROLE=HEADER, ROLE=HEADER@UNIT or ROLE=@UNIT, as in "flow=Q@cfs".'

@@ -7,21 +7,26 @@ from dataclasses import replace
 from functools import reduce
 
 import numpy as np
+import polars as pl
+from numpy.typing import NDArray
 
 from hydroassess.errors import InputError
+from hydroassess.names import natural, unit_key
 from hydroassess.quantities import convert, find_unit
 from hydroassess.reader.account import Account
 from hydroassess.reader.body import Body, in_period
 from hydroassess.reader.columns import label
 from hydroassess.reader.layout import Layout
-from hydroassess.reader.raw import LINE, RawTable
+from hydroassess.reader.raw import LINE, RawTable, as_text
 from hydroassess.reader.roles import Choice, Role
 from hydroassess.reader.selection import Selection
 from hydroassess.reader.steps import Distinct, Spans, distinct, spans_of
 from hydroassess.reader.times import DAY, Stamps
 from hydroassess.reader.units import in_unit
-from hydroassess.text import count
+from hydroassess.text import count, one_line
 from hydroassess.timeseries import Floats, Times, TimeSeries
+
+_MOST_UNITS = 200
 
 
 def series_from(
@@ -34,6 +39,7 @@ def series_from(
     site: str | None,
     name: str,
     lead_in: bool,
+    keeps_blanks: bool,
 ) -> tuple[TimeSeries, Account]:
     place = table._place + (f", site {site}" if site else "")
     account = Account()
@@ -47,18 +53,24 @@ def series_from(
 
     found: dict[str, Distinct] = {}
     units = {}
+    choices, rows_of_role = _by_unit(table, layout, body, choices, roles)
+    roles = {role: roles[role.partition(".")[0]] for role in choices}
     for role, choice in choices.items():
-        own = body.of(body.frame[str(choice.position)].is_not_null().to_numpy())
+        own = body.of(body.frame[str(choice.position)].is_not_null().to_numpy() & rows_of_role.get(role, True))
         assert own.stamps
         values, units[role] = in_unit(table, own.frame, role, roles[role], choice, selection)
         found[role] = distinct(own.stamps, values)
+        if layout.unit is not None and role not in rows_of_role:  # the plant's own value is in each unit's row
+            found[role] = found[role]._replace(repeated=0)
         account.warnings += _about_conflicts(table, own, found[role], role, layout)
-    keys = reduce(np.union1d, (one.keys for one in found.values()))
+    keys = reduce(lambda a, b: a if np.array_equal(a, b) else np.union1d(a, b), (one.keys for one in found.values()))
+    conflicting = np.zeros(len(keys), bool)
     clock, columns = np.zeros(len(keys), np.int64), {}
     for role, one in found.items():
         at = np.searchsorted(keys, one.keys) if len(one.keys) < len(keys) else slice(None)
         columns[role] = np.full(len(keys), np.nan)
         columns[role][at], clock[at] = one.values, one.clock
+        conflicting[at] |= one.differs
     is_known = {role: ~np.isnan(values) for role, values in columns.items()}
     for role, known in is_known.items():
         if known.sum() < 2 and roles[role].required:
@@ -70,7 +82,10 @@ def series_from(
             )
 
     spans = spans_of(keys // 2, clock, body.stamps.ending, body.stamps.months)
-    kept = np.flatnonzero(np.logical_or.reduce(list(is_known.values())))
+    has_value = np.logical_or.reduce(list(is_known.values()))
+    if has_value.sum() < 2:
+        raise InputError(f"{place} has values at fewer than two times. Check the file, the columns and the period.")
+    kept = np.flatnonzero(has_value | keeps_blanks)
     if np.any(np.diff(spans.clock) < 0):
         kept = kept[np.argsort(spans.clock[kept], kind="stable")]
     ahead = (clock - keys // 2)[kept[[0, -1]]]
@@ -81,6 +96,7 @@ def series_from(
         values={role: values[kept] for role, values in columns.items()},
         monthly=spans.monthly,
         dated=layout.clock is not None,
+        conflicting=conflicting[kept] if keeps_blanks else None,
         _skipped_hours=float(ahead[-1] - ahead[0]) / 3600 * (spans.seconds.max() < DAY),
     )
     account.warnings += _about_steps(place, spans)
@@ -99,7 +115,7 @@ def series_from(
             coverage = series.coverage * spans.seconds[known].sum() / spans.seconds[kept].sum()
             header = " + ".join(label(table, n) for n in layout.clock.positions)
             more |= {"time_column": header, "first": first, "last": last, "step": _step(spans), "coverage": coverage}
-            if missing or coverage < 0.995:
+            if (missing or coverage < 0.995) and not keeps_blanks:
                 marked = f"{count(missing, 'value')} missing" if missing else "gaps"
                 covered = f", and covers {min(coverage, 0.999):.1%} of its period" * bool(coverage < 1 - 1e-9)
                 account.warnings.append(
@@ -110,8 +126,28 @@ def series_from(
         as_read = columns[role][known] * (convert(1, roles[role].unit, unit) if roles[role]._dimension else 1)
         more["mean_as_read"] = np.average(as_read, weights=spans.seconds[known]) if known.any() else None
         account.add(table, role, label(table, choice.position), units[role], **more)
-        account.warnings += _about_values(place, role, roles[role], as_read, unit)
+        account.warnings += [] if keeps_blanks else _about_values(place, role, roles[role], as_read, unit)
     return series, account
+
+
+def _by_unit(
+    table: RawTable, layout: Layout, body: Body, choices: Mapping[str, Choice], roles: Mapping[str, Role]
+) -> tuple[Mapping[str, Choice], dict[str, NDArray[np.bool_]]]:
+    """Where each unit has rows of its own: a role for each unit in place of one that is by unit, and its rows."""
+    if layout.unit is None:
+        return choices, {}
+    texts = body.frame.select(as_text(pl.col(str(layout.unit))).fill_null("")).to_series()
+    spellings: dict[str, list[str]] = {}
+    for text in sorted(texts.unique(), key=natural):
+        spellings.setdefault(unit_key(text), []).append(text)
+    if "" in spellings or len(spellings) > _MOST_UNITS:
+        where = table._where(*body.frame[LINE].filter(texts == "")) if "" in spellings else table._place
+        fault = "the unit is blank" if "" in spellings else f"there are over {_MOST_UNITS} units"
+        raise InputError(f'{where}, column "{label(table, layout.unit)}": {fault}. Correct it.')
+    units = {one_line(own[0]): texts.is_in(own).to_numpy() for own in spellings.values()}
+    rows = {f"{role}.{unit}": own for role in choices if roles[role].by_unit for unit, own in units.items()}
+    plain = {role: choice for role, choice in choices.items() if not roles[role].by_unit}
+    return {**{role: choices[role.partition(".")[0]] for role in rows}, **plain}, rows
 
 
 def _within(body: Body, selection: Selection, lead_in: bool, place: str) -> Body:

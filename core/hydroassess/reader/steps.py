@@ -24,6 +24,7 @@ class Distinct(NamedTuple):
     values: Floats
     repeated: int
     conflicts: NDArray[np.intp]  # for each moment whose values disagree, one of its rows
+    differs: NDArray[np.bool_]
 
 
 class Spans(NamedTuple):
@@ -43,7 +44,7 @@ def distinct(stamps: Stamps, values: Floats) -> Distinct:
         moments = clock - np.where(has_zone, stamps.offset, np.median(stamps.offset[has_zone])).astype(np.int64)
     keys = 2 * moments + stamps.summer
     if np.all(keys[1:] > keys[:-1]):
-        return Distinct(keys, clock, values, 0, np.empty(0, np.intp))
+        return Distinct(keys, clock, values, 0, np.empty(0, np.intp), np.zeros(len(keys), bool))
     order = np.lexsort((values, keys))
     if not has_zone.any() and not stamps.summer.any():
         keys[order] += _second_comings(clock[order])
@@ -53,7 +54,7 @@ def distinct(stamps: Stamps, values: Floats) -> Distinct:
     low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
     differ = high - low > 1e-9 * np.abs(high)
     repeated = int((~np.isnan(values)).sum() - (~np.isnan(low)).sum())
-    return Distinct(keys[starts], clock[starts], np.where(differ, np.nan, low), repeated, order[starts[differ]])
+    return Distinct(keys[starts], clock[starts], np.where(differ, np.nan, low), repeated, order[starts[differ]], differ)
 
 
 def _second_comings(clock: Ints) -> NDArray[np.bool_]:

@@ -36,6 +36,10 @@ class Table:
     def __contains__(self, role: object) -> bool:
         return role in self._columns
 
+    def members(self, role: str) -> dict[str, Any]:
+        """Each unit's column of a role that is `by_unit`."""
+        return {name.partition(".")[2]: own for name, own in self._columns.items() if name.startswith(f"{role}.")}
+
     def __len__(self) -> int:
         return len(self._lines)
 
@@ -45,6 +49,10 @@ class Table:
 
 
 def table_from(raw: RawTable, layout: Layout, roles: Mapping[str, Role], selection: Selection) -> tuple[Table, Account]:
+    if layout.unit is not None:
+        raise InputError(
+            f"{raw._place} has a row for each unit. Give it a row for each time, and a column for each unit."
+        )
     body = load_body(raw, layout, selection)
     account = Account(warnings=body.warnings)
     columns: dict[str, Any] = {}
@@ -60,12 +68,13 @@ def table_from(raw: RawTable, layout: Layout, roles: Mapping[str, Role], selecti
             if choice.has_rivals:
                 raise which_column(raw, name, roles[name], positions, selection)
             raise InputError(f"--column: {raw._place} can have only one {name}, not {listing(raw, positions)}.")
-        if roles[name].unit == "text":
+        role = roles[name.partition(".")[0]]
+        if role.unit == "text":
             texts = body.frame.select(as_text(pl.col(str(choice.position))).fill_null("")).to_series()
             columns[name], unit = [one_line(unguard_text(text)) for text in texts], ""
             missing = columns[name].count("")
         else:
-            columns[name], unit = in_unit(raw, body.frame, name, roles[name], choice, selection)
+            columns[name], unit = in_unit(raw, body.frame, name, role, choice, selection)
             missing = int(np.isnan(columns[name]).sum())
         account.add(raw, name, label(raw, choice.position), unit, used=body.frame.height - missing, missing=missing)
     return Table(columns, body.frame[LINE], raw._where), account

@@ -9,12 +9,16 @@ from hydroassess.errors import InputError
 from hydroassess.quantities import SHARE, Unit, find_unit, known_unit
 from hydroassess.reader.columns import label
 from hydroassess.reader.numbers import numbers_of
-from hydroassess.reader.raw import LINE, RawTable
+from hydroassess.reader.raw import FIRST, LINE, RawTable
 from hydroassess.reader.roles import Choice, Role, unit_wanted
 from hydroassess.reader.selection import Selection
 from hydroassess.timeseries import Floats
 
 _WITH_UNIT = r"^(?P<sign>\$?)\s*(?P<number>[-+−]?[0-9.,'’\s]*[0-9](?:[eE][-+]?[0-9]+)?)\s*(?P<unit>[^0-9.,\s].*)?$"
+_FLAGS = {
+    "1": ("yes", "y", "true", "t", "on", "x", "available", "avail", "in service", "in", "up", "online", "ok"),
+    "0": ("no", "n", "false", "f", "off", "unavailable", "outage", "out of service", "out", "down"),
+}
 
 
 def in_unit(
@@ -22,13 +26,16 @@ def in_unit(
 ) -> tuple[Floats, str]:
     """A role's values, with NaN for those that are missing, and the unit that they were read in."""
     cells = frame[str(choice.position)]
+    if role.unit == "flag":
+        return _flags(table, cells, frame[LINE], selection), ""
     if role._dimension is None:
         return numbers_of(table, cells, frame[LINE], selection), ""
     wanted = known_unit(role.unit)
     stated = _row_units(table, frame, name, wanted, choice)
     if cells.dtype == pl.String and choice.unit and "USD" in choice.unit.name:
         cells = cells.str.replace(r"^(-?)\$ ?([0-9.,]+)$", "${1}${2}")
-    if cells.dtype == pl.String and cells.str.contains(r"^\$|[0-9]\s*[%a-zA-Z]+[^0-9]*[23³]?[^0-9]*$").any():
+    odd = cells.filter(cells.cast(pl.Float64, strict=False).is_null()) if cells.dtype == pl.String else None
+    if odd is not None and odd.str.contains(r"^\$|[0-9]\s*[%a-zA-Z]+[^0-9]*[23³]?[^0-9]*$").any():
         parts = cells.str.extract_groups(_WITH_UNIT).struct.unnest()
         own = parts["sign"] + parts["unit"].fill_null("")
         fits = [
@@ -63,9 +70,24 @@ def in_unit(
         row, column = int(np.argmax(values > 1)), label(table, choice.position)
         advice = "Correct it." if names == ["%"] else f'For percentages, add --column "{name}={column}@%".'
         raise InputError(
-            f'{table._where(frame[LINE][row])}, column "{column}": the {name} is over 1, or 100%. {advice}'
+            f'{table._where(frame[LINE][row])}{_about(table, frame, row)}, column "{column}": the {name} is over 1, '
+            f"or 100%. {advice}"
         )
     return values, ", ".join(dict.fromkeys(names))
+
+
+def _about(table: RawTable, frame: pl.DataFrame, row: int) -> str:
+    """What a row is about, if its first cell is a short name, as in ", unit 2"."""
+    header, text = table.headers[0], frame[FIRST][row]
+    return (
+        f", {header.lower()} {text}" if header.isalpha() and table._kinds[0] != "date" and 0 < len(text) <= 20 else ""
+    )
+
+
+def _flags(table: RawTable, cells: pl.Series, lines: pl.Series, selection: Selection) -> Floats:
+    if cells.dtype == pl.String:
+        cells = cells.str.to_lowercase().replace({word: digit for digit, words in _FLAGS.items() for word in words})
+    return np.sign(np.abs(numbers_of(table, cells, lines, selection)))
 
 
 def _row_units(table: RawTable, frame: pl.DataFrame, name: str, wanted: Unit, choice: Choice) -> pl.Series | None:

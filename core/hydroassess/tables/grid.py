@@ -13,7 +13,7 @@ MAX_UNPACKED_MB = 400
 MAX_COLUMNS = 5_000
 MAX_CELLS = 10_000_000
 
-_FORMULA_LIKE = re.compile(r"'*[=+\-@]")
+FORMULA_LIKE = re.compile(r"'*[=+\-@]")
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ def cell_text(cell: object) -> str:
 
 def guard_text(text: str) -> str:
     """Text for a CSV cell, with an apostrophe before what a spreadsheet would take for a formula."""
-    return f"'{text}" if _FORMULA_LIKE.match(text) else text
+    return f"'{text}" if FORMULA_LIKE.match(text) else text
 
 
 def unguard_text(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA_LIKE.match(text) else text
+    return text[1:] if text.startswith("'") and FORMULA_LIKE.match(text) else text

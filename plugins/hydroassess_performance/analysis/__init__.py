@@ -1,0 +1,1 @@
+"""The analysis of an operating record, from its hours to its losses."""

@@ -1,0 +1,157 @@
+"""What a record shows: as much of the analysis as its columns and the curves support."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from hydroassess import refuse
+from hydroassess_performance.analysis.hydraulics import Waterway, added_roughness
+from hydroassess_performance.analysis.inputs import AnalyzeInputs
+from hydroassess_performance.analysis.losses import Best, Study, ratio
+from hydroassess_performance.analysis.model import Model, later_levels, model_of
+from hydroassess_performance.analysis.record import record_of, with_river
+from hydroassess_performance.analysis.screening import OUTSIDE, USED, screened
+from hydroassess_performance.methods.dispatch import after_a_while, unaerated
+from hydroassess_performance.plant import Plant
+from hydroassess_performance.units import Floats, Mask
+
+_LEVEL_STEPS = {"ipl": "restoring the units", "ppl": "modern equipment"}
+
+
+class Findings:
+    """`whole` has every hour, and `record` those that are used. `plant` is None if there are no curves.
+
+    `steps` are each used hour's gains in MW, in the order of the waterfall, and `further` those that need other water
+    or other hours. `levels` has the step that each level comes after, and its power.
+    """
+
+    def __init__(self, inputs: AnalyzeInputs) -> None:
+        self.inputs = inputs
+        record = record_of(inputs.file, inputs.tailwater)
+        is_whole = record.power is not None and record.head is not None
+        has_curves = inputs.curves or inputs.installed_curves or inputs.potential_curves or inputs.generic
+        refuse(
+            (
+                inputs.tailwater is not None and "tailwater" in inputs.file,
+                "--tailwater: the record has that column. Leave it out.",
+            ),
+            (
+                record.power is None and record.turbine is None,
+                f"{inputs.file.name} has neither power nor turbine flow. Name their columns, as in "
+                '--column power.1=HEADER, or by a pattern, as in --column "power=Unit * MW".',
+            ),
+            (
+                has_curves and not is_whole,
+                "Curves need a record with power and head. Name their columns with --column, or add --tailwater.",
+            ),
+        )
+        self.whole, self.reasons = screened(record)
+        self.model = model_of(inputs, self.whole.of(self.used)) if is_whole else Model(Plant({}, {}))
+        self.plant = self.model.plant if self.model.plant.units else None
+        self.warnings = list(self.model.warnings)
+        self.best: Best | None = None
+        self.expected: Floats | None = None
+        self.optimized: Floats | None = None
+        self.net_head: Floats | None = None
+        self.roughness: dict[tuple[int, ...], float] = {}
+        self.steps: dict[str, Floats] = {}
+        self.further: dict[str, Floats] = {}
+        self.levels: dict[str, tuple[str, Floats]] = {}
+        if self.plant:
+            self.whole, has_others = self.whole.only(self.plant.names)
+            self.reasons[has_others & self.used] = OUTSIDE
+            self.reasons[np.flatnonzero(self.used)[self.model.is_beyond(self.whole.of(self.used))]] = OUTSIDE
+        self.record = self.whole.of(self.used)
+        if self.plant and self.used.any():
+            self._study(self.plant)
+        elif self.record.turbine is not None:
+            self.record = with_river(self.record, self.record.turbine)
+
+    @property
+    def used(self) -> Mask:
+        return np.asarray(self.reasons == USED)
+
+    @property
+    def knows_spill(self) -> bool:
+        return self.whole.spill is not None or self.whole.river is not None
+
+    def _study(self, plant: Plant) -> None:
+        inputs, record, given = self.inputs, self.record, self.model.given
+        assert record.power is not None
+        power, waterway = record.power, self._waterway(plant)
+        self.expected = expected = waterway.flows(plant, power, record.aerating)
+        flow = expected if record.flow is None else record.flow
+        self.record = record = with_river(record, flow.sum(axis=1) if record.turbine is None else record.turbine)
+        assert record.spill is not None
+        self.net_head = waterway.net(flow)
+        others, warnings = later_levels(inputs, given or plant)
+        if not (record.has_units or given):
+            asked = others or inputs.avoid or inputs.limit or inputs.must_run
+            refuse((asked, "A record that does not tell its units apart needs --curves for those options."))
+        every = reduce(Plant.updated, others.values(), given or plant)
+        current = inputs.limited(given or plant, every)
+        self.plant = plant = plant if given else current
+        self.warnings += [
+            *warnings,
+            *current.beyond_curves(self.net_head[power > 0]),
+            *unaerated(plant, record.aerating),
+        ]
+        least_turbine = inputs.min_release - record.spill - record.release
+        must_run = inputs.running(plant) if record.has_units else np.zeros(1, bool)
+        study = Study(record, power, waterway, self.model.built, inputs.clean_rack, least_turbine, must_run)
+
+        self._waterfall(study, flow, current, {level: inputs.limited(other, every) for level, other in others.items()})
+        least = expected.sum(axis=1) if self.best is None else self.best.water
+        self.further["scheduling"] = study.load * (study.at_peaks(plant, least, expected) - 1)
+        if self.knows_spill:
+            self.further["spill"] = study.spilled(plant, flow, np.maximum(record.spill - inputs.required_spill, 0))
+
+    def _waterway(self, plant: Plant) -> Waterway:
+        """A curve that was fitted or assumed cannot tell of a conduit's roughness."""
+        waterway = self.model.waterway(self.record)
+        if set(plant.source.values()) == {"tested"}:
+            found = added_roughness(self.record, plant, waterway)
+            self.roughness = {served: k for served, k in found.items() if served not in self.model.measured}
+        return replace(waterway, conduits={one: k + self.roughness.get(one, 0) for one, k in waterway.conduits.items()})
+
+    def _waterfall(self, study: Study, flow: Floats, current: Plant, others: dict[str, Plant]) -> None:
+        record, turbine = self.record, self.record.turbine
+        assert turbine is not None
+        power, water = study.load, turbine
+        if record.has_units or self.model.given:
+            water = self._least(study, current, 0, 1 + len(others))
+            by_curves = turbine if self.best is None else self.best.actual
+            water = np.fmin(water, by_curves)
+            self.optimized = power * ratio(by_curves, water)
+            if record.has_units and self.whole.turbine is not None:
+                power = self._step("off the curves", power, ratio(turbine, by_curves))
+            power = self._step("dispatch", power, ratio(by_curves, water))
+            self.levels["cpl"] = ("dispatch", power)
+        for name, factor in zip(("trash rack", "conduits"), study.head_gains(flow), strict=True):
+            power = self._step(name, power, factor) if (factor > 1).any() else power
+        for turn, (level, other) in enumerate(others.items(), 1):
+            current = current.updated(other)
+            before, water = water, self._least(study, current, turn, 1 + len(others))
+            water = np.where(np.isnan(water), before, water)
+            power = self._step(_LEVEL_STEPS[level], power, ratio(before, water))
+            self.levels[level] = (_LEVEL_STEPS[level], power)
+
+    def _least(self, study: Study, curves: Plant, turn: int, turns: int) -> Floats:
+        """Each hour's least water. It is NaN where a record of the whole plant leaves it unknown."""
+        record, progress = self.record, after_a_while(turn / turns, (turn + 1) / turns)
+        if record.has_units:
+            best = study.best(curves, progress)
+            self.best = self.best or best
+            return best.water
+        assert self.net_head is not None and record.turbine is not None
+        none = np.zeros((len(record.hours), len(curves.units)), bool)
+        must_run = none | self.inputs.running(curves)
+        water = curves.dispatch(study.load, self.net_head[:, 0], ~none, must_run, none, progress).flow_m3s
+        return np.where(record.reserve, np.nan, np.maximum(water, np.minimum(study.least_turbine, record.turbine)))
+
+    def _step(self, name: str, power: Floats, factor: Floats) -> Floats:
+        self.steps[name] = power * (factor - 1)
+        return power * factor

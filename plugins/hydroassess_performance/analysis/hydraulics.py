@@ -1,0 +1,129 @@
+"""From gross head to each unit's net head, through the trash rack and the conduits."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydroassess_performance.analysis.record import Record
+from hydroassess_performance.plant import Plant
+from hydroassess_performance.units import Floats, Mask, Unit
+
+Conduits = Mapping[tuple[int, ...], float]  # k, by the columns of the units that each serves
+
+_LEAST = 0.2  # of the gross head, which is left however wrong a loss is
+
+
+def friction(conduits: Conduits, flow: Floats) -> Floats:
+    """Each unit's loss: k Q^2 for each of its conduits, where Q is that of all the units that it serves."""
+    loss = np.zeros(flow.shape)
+    for served, k in conduits.items():
+        loss[:, served] += k * np.square(flow[:, served].sum(axis=1, keepdims=True))
+    return loss
+
+
+@dataclass(frozen=True)
+class Waterway:
+    """`head` is the gross head less the rack's loss, for each hour and unit."""
+
+    head: Floats
+    conduits: Conduits
+
+    def net(self, flow: Floats) -> Floats:
+        return np.maximum(self.head - friction(self.conduits, flow), _LEAST * self.head)
+
+    def flows(self, plant: Plant, power: Floats, is_aerating: Mask) -> Floats:
+        """What a loading takes by the curves, at the net heads that its own flows leave."""
+        flow = plant.flows(power, self.head, is_aerating)
+        for _ in range(30 if self.conduits else 0):
+            flow, before = plant.flows(power, self.net(flow), is_aerating), flow
+            if np.abs(flow - before).max(initial=0) <= 1e-6 * flow.max(initial=0):
+                break
+        return flow
+
+    def for_dispatch(self, plant: Plant, flow: Floats) -> tuple[Plant, Floats]:
+        """Curves and one head for each hour, on which to look for a better loading than that with these flows.
+
+        The loss of a conduit that only some units use is put into their curves, as if half of the others ran alike.
+        """
+        count = len(plant.units)
+        common = {served: k for served, k in self.conduits.items() if len(served) == count > 1}
+        own = np.zeros(count)
+        for served, k in self.conduits.items():
+            own[list(served)] += 0 if served in common else k * ((1 + len(served)) / 2) ** 2
+        head = Waterway(self.head, common).net(flow).mean(axis=1)
+        if own.any() and len(head):
+            heads = np.unique(np.linspace(head.min(), head.max(), 4))
+            plant = plant.changed(lambda name, unit: _behind(unit, own[plant.names.index(name)], heads))
+        return plant, head
+
+
+def waterway_of(record: Record, conduits: Conduits) -> Waterway:
+    assert record.head is not None
+    gross = record.head[:, None]
+    return Waterway(np.maximum(gross - record.rack, _LEAST * gross), conduits)
+
+
+def _behind(unit: Unit, k: float, heads: Floats) -> Unit:
+    """Its curves against the head above a conduit of its own."""
+    if not k:
+        return unit
+    curves = {}
+    for head in heads.tolist():
+        nearest = min(unit.curves, key=lambda one: abs(one - head))
+        points = unit.curves[nearest][0]
+        shares = (points - points[0]) / (np.ptp(points) or 1)
+        net = np.full(len(points), head)
+        for _ in range(12):
+            least, most = unit.range_mw(net)
+            flow = unit.flow_m3s(power := least + shares * (most - least), net)
+            net = np.maximum(head - k * flow**2, _LEAST * head)
+        curves[head] = (power, flow)
+    return Unit(curves, unit.avoid, unit.limit_mw)
+
+
+def added_roughness(record: Record, plant: Plant, waterway: Waterway) -> dict[tuple[int, ...], float]:
+    """How much more k the measured flows show in each shared conduit, where they clearly do.
+
+    A rough conduit costs a unit more the more its neighbours draw, and wear does not. So each unit's excess flow, as
+    head, is regressed on the conduits' Q^2, among hours of the same unit, year and tenth of its load.
+    """
+    shared = [served for served in waterway.conduits if len(served) > 1]
+    if not shared or record.flow is None or record.power is None:
+        return {}
+    power, flow, is_on = record.power, record.flow, record.power > 0
+    year = record.times.astype("M8[Y]").astype(np.intp)[:, None]
+    cell = (
+        (year * len(record.names) + np.arange(len(record.names))) * 22
+        + 2 * (10 * power / np.maximum(power.max(axis=0), 1e-9)).astype(np.intp)
+        + record.aerating
+    )
+    group = np.unique(cell[is_on], return_inverse=True)[1]
+
+    def centred(values: Floats) -> Floats:
+        return np.asarray(values - (np.bincount(group, values) / np.bincount(group))[group])
+
+    added = np.zeros(len(shared))
+    errors = np.full(len(shared), np.inf)
+    for _ in range(3 if is_on.sum() >= 100 else 0):
+        rougher = {
+            **waterway.conduits,
+            **{one: waterway.conduits[one] + k for one, k in zip(shared, added, strict=True)},
+        }
+        expected = Waterway(waterway.head, rougher).flows(plant, power, record.aerating)
+        net = Waterway(waterway.head, rougher).net(expected)
+        gain = np.log(plant.flows(power, 0.99 * net, record.aerating)[is_on] / expected[is_on]) / (0.01 * net[is_on])
+        terms = np.column_stack([centred(gain * friction({one: 1}, expected)[is_on]) for one in shared])
+        excess = centred(np.log(flow[is_on] / expected[is_on]))
+        inverse = np.linalg.pinv(terms.T @ terms)
+        added += (step := inverse @ terms.T @ excess)
+        # Hours of one day err together, so a day counts as one.
+        errors = np.sqrt(24 * np.diag(inverse) * np.mean(np.square(excess - terms @ step)))
+    greatest = [float(np.square(flow[:, one].sum(axis=1)).max(initial=0)) for one in shared]
+    return {
+        one: float(k)
+        for one, k, error, square in zip(shared, added, errors, greatest, strict=True)
+        if k > 2 * error and k * square > 0.001 * np.median(waterway.head)
+    }

@@ -1,0 +1,101 @@
+"""Each hour's energy as one thing after another is put right, always from the same water."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hydroassess_performance.analysis.hydraulics import Conduits, Waterway, friction
+from hydroassess_performance.analysis.record import Record
+from hydroassess_performance.peaks import water_at_peaks
+from hydroassess_performance.plant import Plant
+from hydroassess_performance.units import Floats, Mask
+
+
+class Best(NamedTuple):
+    """The water of the actual loading by some curves, and the least water and its loading."""
+
+    actual: Floats
+    water: Floats
+    power: Floats
+
+
+@dataclass(frozen=True)
+class Study:
+    """The hours that are used. `built` are the conduits as built, and `least_turbine` what must pass the turbines."""
+
+    record: Record
+    power: Floats
+    waterway: Waterway
+    built: Conduits
+    clean_rack_m: float
+    least_turbine: Floats
+    must_run: Mask
+
+    @property
+    def load(self) -> Floats:
+        return np.asarray(self.power.sum(axis=1))
+
+    def best(self, plant: Plant, progress: Callable[[float], None]) -> Best:
+        """The actual loading is a candidate. An hour that carried reserve keeps its units, and a release is kept up."""
+        record, added = self.record, len(plant.units) - self.power.shape[1]
+        power, is_aerating = np.pad(self.power, ((0, 0), (0, added))), np.pad(record.aerating, ((0, 0), (0, added)))
+        waterway = Waterway(np.pad(self.waterway.head, ((0, 0), (0, added)), "edge"), self.waterway.conduits)
+        is_on, is_held = power > 0, record.reserve[:, None]
+        available = np.where(is_held, is_on, np.pad(record.available, ((0, 0), (0, added)), constant_values=True))
+        must_run = is_on & (is_held | np.pad(self.must_run, (0, added)))
+        flow = waterway.flows(plant, power, is_aerating)
+        model, head = waterway.for_dispatch(plant, flow)
+        found = model.dispatch(self.load, head, available, must_run, is_aerating, progress).power_mw
+        found = np.where(np.isnan(found), power, found)
+        actual, least = flow.sum(axis=1), waterway.flows(plant, found, is_aerating).sum(axis=1)
+        water = np.minimum(actual, np.maximum(least, self.least_turbine))
+        return Best(actual, water, np.where((least < actual * (1 - 1e-9))[:, None], found, power))
+
+    def head_gains(self, flow: Floats) -> tuple[Floats, Floats]:
+        """The factors by which a clean rack, and then conduits as built, would raise the net head of this water."""
+        net = self.waterway.net(flow)
+        rack = np.maximum(self.record.rack - self.clean_rack_m, 0)
+        rough = np.maximum(friction(self.waterway.conduits, flow) - friction(self.built, flow), 0)
+        now, clean, smooth = ((flow * head).sum(axis=1) for head in (net, net + rack, net + rack + rough))
+        return ratio(clean, now), ratio(smooth, clean)
+
+    def at_peaks(self, plant: Plant, water: Floats, flow: Floats) -> Floats:
+        """The factor by which running at efficiency peaks would beat this least water, where no duty forbids it."""
+        record = self.record
+        model, head = self.waterway.for_dispatch(plant, flow)
+        is_free = (
+            (self.load > 0)
+            & ~record.reserve
+            & (self.least_turbine <= 0)
+            & ~(self.power[:, self.must_run] > 0).any(axis=1)
+        )
+        units, owners, in_use = model.variants(record.aerating)
+        hull = water.copy()
+        hull[is_free] = water_at_peaks(
+            units, self.load[is_free], head[is_free], (record.available[:, owners] & in_use)[is_free]
+        )
+        gain = ratio(water, hull)
+        return np.where(gain > 1 + 1e-4, gain, 1)  # less is the error of interpolating between heads
+
+    def spilled(self, plant: Plant, flow: Floats, spill: Floats) -> Floats:
+        """The power that idle capacity would have made of this spill."""
+        record, rows = self.record, np.flatnonzero(spill > 0)
+        waterway, is_aerating = replace(self.waterway, head=self.waterway.head[rows]), record.aerating[rows]
+        full = flow[rows]
+        for _ in range(3 if waterway.conduits else 1):
+            most = plant.most(waterway.net(full), is_aerating) * record.available[rows]
+            full = waterway.flows(plant, most, is_aerating)
+        idle, spare = np.maximum(most.sum(axis=1) - self.load[rows], 0), full.sum(axis=1) - flow[rows].sum(axis=1)
+        gain = np.zeros(len(spill))
+        rate = ratio(most.sum(axis=1), full.sum(axis=1))
+        gain[rows] = np.minimum(idle, np.clip(spare, 0, spill[rows]) * rate) * ~record.reserve[rows]
+        return gain
+
+
+def ratio(above: Floats, below: Floats) -> Floats:
+    """1 where there is nothing below."""
+    return np.divide(above, below, out=np.ones(len(above)), where=below > 0)

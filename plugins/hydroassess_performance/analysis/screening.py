@@ -1,0 +1,128 @@
+"""The rules by which an hour is rejected. It gets the first that it breaks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from hydroassess_performance.analysis.record import Record
+from hydroassess_performance.units import Floats, Ints, efficiency_of
+
+RULES = {
+    "conflicting repeat": "the time is there twice, with different values",
+    "missing value": "a power, flow or level that the analysis uses is blank",
+    "impossible head": "the gross head is zero or less",
+    "head spike": "the gross head is over 15% from its median in the nine values around it",
+    "power spike": "a power is over 1.5 times what it stays under 98% of the time that it runs",
+    "negative power": "a power is more negative than condensing explains: 5% of the greatest",
+    "negative flow": "a flow is below zero by over 1% of the greatest",
+    "flow spike": "spill or outflow is over ten times both its neighbours, and the greatest turbine flow",
+    "efficiency over 1": "by gross head, for a unit or the plant; power with no flow is one",
+    "efficiency too low": "under 30%, at over a fifth of the greatest flow",
+    "outside the curves": "a unit's power is beyond its curve by over 5% of its last point",
+}
+USED, OUTSIDE = -1, len(RULES) - 1
+
+_CONDENSING = 0.05
+_STANDSTILL = 0.005  # of the greatest power or flow: less is a meter's noise
+_MISTAKES = {
+    "flow": {
+        1: "",
+        35.315: "flow is in cfs, not m3/s",
+        1 / 35.315: "flow is in m3/s, not cfs",
+        1e-3: "flow is in kcfs, not cfs",
+        1e3: "flow is in cfs, not kcfs (or in l/s, not m3/s)",
+    },
+    "head": {1: "", 3.2808: "levels are in ft, not m", 0.3048: "levels are in m, not ft"},
+    "power": {1: "", 1e-3: "power is in kW, not MW", 1e3: "power is in MW, not kW"},
+}
+
+
+def screened(record: Record) -> tuple[Record, Ints]:
+    """The record with standing and condensing units at zero, and each hour's place in `RULES`, or `USED`."""
+    power, flow, head, turbine = record.power, record.flow, record.head, record.turbine
+    faults: dict[str, Any] = {"conflicting repeat": record.conflicting}
+    is_idle = np.zeros(len(record.hours), bool)
+    if power is not None:
+        top = _usual_top(power)
+        faults["power spike"] = (power > 1.5 * top).any(axis=1)
+        faults["negative power"] = (power < -_CONDENSING * np.where(top > 0, top, top.max())).any(axis=1)
+        power = np.where(power <= _STANDSTILL * top, 0, power)
+        is_idle = power.sum(axis=1) == 0
+    if flow is not None:
+        greatest = _usual_top(flow)
+        faults["negative flow"] = (flow < -0.01 * greatest.max()).any(axis=1)
+        is_still = False if power is None else (power == 0) & np.isnan(flow)
+        flow = np.where(is_still, 0, flow).clip(0)
+        turbine = flow.sum(axis=1)
+    elif turbine is not None:
+        turbine = np.where(is_idle & np.isnan(turbine), 0, turbine)
+        faults["negative flow"] = turbine < -0.01 * _usual_top(turbine[:, None])
+    needed = [
+        None if power is None else power.sum(axis=1),
+        turbine,
+        head,
+        record.river if power is None and record.spill is None else None,
+    ]
+    faults["missing value"] = np.isnan(np.sum([own for own in needed if own is not None], axis=0))
+    for own in (own for own in (record.spill, record.river) if own is not None):
+        floor = 0 if turbine is None else _usual_top(turbine[:, None])
+        around = np.fmax(np.r_[own[1:], own[-2]], np.r_[own[1], own[:-1]])
+        faults["flow spike"] = faults.get("flow spike", False) | (own > 10 * np.fmax(around, floor)) & (floor > 0)
+        faults["negative flow"] = faults.get("negative flow", False) | (own < -0.01 * np.maximum(floor, 1))
+    if head is not None:
+        faults["impossible head"] = head <= 0
+        known = np.flatnonzero(head > 0)
+        faults["head spike"] = np.zeros(len(head), bool)
+        if len(known) > 9:
+            middle = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(head[known], 4, "reflect"), 9), axis=1)
+            faults["head spike"][known] = np.abs(head[known] / middle - 1) > 0.15
+    if power is not None and head is not None and turbine is not None:
+        made, water = (power, flow) if flow is not None else (power.sum(axis=1)[:, None], turbine[:, None])
+        efficiency = efficiency_of(made, water, head[:, None])
+        faults["efficiency over 1"] = ((efficiency > 1) | ((made > 0) & (water <= 0))).any(axis=1)
+        faults["efficiency too low"] = ((efficiency < 0.3) & (water > 0.2 * _usual_top(water))).any(axis=1)
+    reasons = np.full(len(record.hours), USED)
+    for code, rule in reversed(list(enumerate(RULES))):
+        reasons[faults.get(rule, False)] = code
+    available = record.available if power is None else record.available | (power > 0)
+    return replace(record, power=power, flow=flow, turbine=turbine, available=available), reasons
+
+
+def _usual_top(values: Floats) -> Floats:
+    """For each column, what 98% of its sizeable values stay under. 0 if it has none."""
+    tops = []
+    for own in values.T:
+        positive = own[own > 0]
+        sizeable = (
+            positive[positive >= 0.05 * np.quantile(positive, 0.995, method="lower")] if len(positive) else np.zeros(1)
+        )
+        tops.append(np.quantile(sizeable, 0.98, method="lower"))
+    return np.array(tops)
+
+
+def likely_mistake(record: Record, capacity_mw: float | None) -> str:
+    """The wrong units that would best explain the record's median efficiency, or its powers beside the curves'."""
+    if record.power is None or not (load := record.power.sum(axis=1))[load > 0].size:
+        return "Check the columns that were read, and their units."
+    guesses: list[tuple[float, str]] = []
+    said = ""
+    if record.head is not None and record.turbine is not None:
+        efficiency = efficiency_of(load, record.turbine, np.abs(record.head))[load > 0]
+        if len(efficiency := efficiency[efficiency > 0]) and not 0.5 < (median := float(np.median(efficiency))) < 1:
+            said = f"The median efficiency comes to {median:.3g}. "
+            for mistakes in product(*(own.items() for own in _MISTAKES.values())):
+                words = [text for _, text in mistakes if text]
+                if 0.6 < median * np.prod([factor for factor, _ in mistakes]) < 0.97:
+                    guesses.append((len(words), " and the ".join(words)))
+    if not said and capacity_mw and not 0.05 < (share := float(np.median(load[load > 0])) / capacity_mw) < 1.5:
+        said = f"The median load is {share:.3g} times the curves' capacity. "
+        guesses += [(1, text) for factor, text in _MISTAKES["power"].items() if 0.1 < share * factor < 1.2]
+    if record.head is not None and (record.head < 0).mean() > 0.5:
+        return "The headwater is below the tailwater. They may be swapped, or in different units: see --column."
+    best = [text for count, text in guesses if count == min(guesses)[0]]
+    advice = f"Most likely the {'; or the '.join(best)}" if best else "Check the unit of each column"
+    return f'{said}{advice}. Set a unit with --column "ROLE=@UNIT".'
