@@ -114,9 +114,10 @@ def test_obligations_are_not_losses():
     def found(extra=None, **options):
         return analyze(record | (extra or {}), curves=two, **options).figures["operation_efficiency"]
 
+    both = approx((10 / efficiency(10) + 14 / efficiency(14)) / (24 / efficiency(12)))
     assert found() == approx(efficiency(12) / efficiency(24))
-    assert found({"reserve": ["yes"] * 48}) == found(must_run="all") == found(limit="all:23MW") == 1
-    assert found(min_release="100m3/s") == found(avoid="all:20MW..26MW") == 1
+    assert found({"reserve": ["yes"] * 48}) == found(must_run="all") == found(limit="all:23MW") == both
+    assert (found(min_release="100m3/s"), found(avoid="all:20MW..26MW")) == (1, both)
     spilling = {"spill_m3s": np.full(48, 5)}
     assert losses(analyze(record | spilling, curves=two, required_spill="5m3/s"))["spill"] == 0
     idle = {"power.2_mw": np.zeros(48), "power.1_mw": np.full(48, 30), "available.2": np.zeros(48)}

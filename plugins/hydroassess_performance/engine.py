@@ -49,6 +49,7 @@ def least_water(
     is_idle = is_known & (load == 0) & (patterns.max(axis=1, initial=0) < _MUST)[pattern]
     result.flow_m3s[is_idle] = result.power_mw[is_idle] = 0
     rows = np.flatnonzero(is_known & (load > 0))
+    rows = rows[np.argsort(load[rows])]  # searches are several times quicker in order
     if not len(rows):
         return result
     heads = _node_heads(units, head[rows])
@@ -62,6 +63,7 @@ def least_water(
         nodes |= {n: _Node(units, heads[n]) for n in wanted if n not in nodes}
         state = patterns[pattern[hours[0]]]
         doubtful = _solve(units, [nodes[n] for n in wanted], state, load, head, hours, result)
+        doubtful = doubtful[_can_meet(units, state, load[doubtful], head[doubtful])] if len(doubtful) else doubtful
         for again in _groups(head[doubtful], _CELLS) if len(wanted) > 1 else ():
             _solve(units, [_Node(units, head[doubtful[again[0]]])], state, load, head, doubtful[again], result)
         progress((done := done + len(own)) / len(rows))
@@ -77,7 +79,8 @@ def _distinct(states: np.typing.NDArray[np.int8]) -> tuple[Ints, Ints]:
 
 def _groups(keys: Ints | Floats, most: int) -> Iterator[Ints]:
     """The positions of each key in turn, at most so many at a time."""
-    order = np.argsort(keys, kind="stable")
+    is_small = keys.dtype.kind == "i" and keys.max(initial=0) < 2**16
+    order = np.argsort(keys.astype(np.uint16) if is_small else keys, kind="stable")
     for own in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         yield from (own[start : start + most] for start in range(0, len(own), most))
 
@@ -99,14 +102,8 @@ class _Node:
 
     def __init__(self, units: Sequence[Unit], head: float) -> None:
         self.head, self.options = head, [options_of(unit, head) for unit in units]
-        self._units = units
         self._states: list[int] = []
         self._stages = [NOTHING]
-
-    def is_moving(self, head: Floats) -> bool:
-        """Whether any corner is elsewhere at these heads."""
-        ends = np.array([self.head, head.min(), head.max()])
-        return any(np.ptp(one) > 0 for unit in self._units for one in unit.range_mw(ends))
 
     def envelope(self, states: Ints) -> Envelope:
         same = next((n for n, state in enumerate(self._states) if state != states[n]), len(self._states))
@@ -132,7 +129,8 @@ def _solve(
     tops = [unit.most_mw(at) for unit, at, state in zip(units, places, states, strict=True) if state != _OUT]
     most = np.sum([0 * load, *tops], axis=0)
     is_within = load <= most * (1 + _SLACK)
-    hour, band, base, swing = _candidates(nodes, states, load, head, is_within)
+    is_moving = not all(unit.is_still(nodes[0].head, nodes[-1].head) for unit in units)
+    hour, band, base, swing = _candidates(nodes, states, load, head if is_moving else None, is_within)
 
     power, is_sound = np.zeros((len(units), len(hour))), np.ones(len(hour), bool)
     bounds = np.zeros((2, len(hour)))
@@ -165,13 +163,33 @@ def _solve(
     return hours[~is_solved & (np.bincount(hour, minlength=len(load)) > 0)]
 
 
+def _can_meet(units: Sequence[Unit], states: Ints, load: Floats, head: Floats) -> Mask:
+    """Whether each load is in a sum of the units' bands, which is far quicker to find than an envelope."""
+    low, high = np.zeros((2, len(load), 1))
+    for unit, state in zip(units, states, strict=True):
+        if state != _OUT:
+            at = unit.position(head)
+            bands = [*(unit.bounds(band, at) for band in unit.bands()), *[(0 * head, 0 * head)] * int(state != _MUST)]
+            low = np.hstack([low + np.where(a <= b, a, np.inf)[:, None] for a, b in bands])
+            high = np.hstack([high + np.where(a <= b, b, -np.inf)[:, None] for a, b in bands])
+            # Ranges that overlap become one, which goes to the front of its row.
+            order = np.argsort(low, axis=1)
+            low, high = np.take_along_axis(low, order, 1), np.maximum.accumulate(np.take_along_axis(high, order, 1), 1)
+            place = np.cumsum(np.c_[np.zeros(len(load), bool), (low[:, 1:] > high[:, :-1]) & (low[:, 1:] < np.inf)], 1)
+            starts, ends = np.full((2, len(load), place.max() + 1), np.inf) * [[[1]], [[-1]]]
+            np.minimum.at(starts, (np.arange(len(load))[:, None], place), low)
+            np.maximum.at(ends, (np.arange(len(load))[:, None], place), high)
+            low, high = starts, ends
+    return np.asarray(((low <= load[:, None] * (1 + _SLACK)) & (high >= load[:, None] * (1 - _SLACK))).any(axis=1))
+
+
 def _candidates(
-    nodes: Sequence[_Node], states: Ints, load: Floats, head: Floats, is_wanted: Mask
+    nodes: Sequence[_Node], states: Ints, load: Floats, head: Floats | None, is_wanted: Mask
 ) -> tuple[Ints, Ints, Floats, Ints]:
     """For each loading to try: its hour, each unit's band and corner, and its swing unit.
 
     As the head changes, a corner stays where it is or moves with the affinity laws, and a piece moves between the two.
-    So the pieces to try at a node are those that reach either reading of the load.
+    So the pieces to try at a node are those that reach either reading of the load. `head` is None if none moves.
     """
     rows = np.flatnonzero(is_wanted)
     hours, pieces, bands, bases, swings = [], [], [], [], []
@@ -179,7 +197,7 @@ def _candidates(
     for node in nodes:
         envelope = node.envelope(states)
         starts, ends = envelope.shapes[0], envelope.shapes[0] + envelope.shapes[2]
-        scaled = load[rows] * ((node.head / head[rows]) ** 1.5 if node.is_moving(head) else 1)
+        scaled = load[rows] * (1 if head is None else (node.head / head[rows]) ** 1.5)
         low, high = np.minimum(load[rows], scaled) * (1 - _SLACK), np.maximum(load[rows], scaled) * (1 + _SLACK)
         order = np.argsort(starts, kind="stable")
         order = order[_is_needed(envelope)[order]]

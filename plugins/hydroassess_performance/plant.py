@@ -77,7 +77,7 @@ class Plant:
         kept = list(names)
         return Plant(
             {name: self.units[name] for name in kept},
-            self.source,
+            {name: self.source[name] for name in kept},
             {n: u for n, u in self.aerating.items() if n in kept},
         )
 

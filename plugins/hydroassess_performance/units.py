@@ -23,6 +23,7 @@ class Position(NamedTuple):
     row: Ints
     weight: Floats
     scale: Floats
+    root: Floats  # the scale of flow
     least: Floats
     most: Floats
 
@@ -51,9 +52,11 @@ class Unit:
         if len(self._grid) == 1:
             self._grid = np.r_[self._grid, 2 * self._grid]
         own = [*self.curves.values(), self.curves[self._heads[-1]]]  # the last again, so that each has a next
+        self._has_one_grid = all(len(power) == len(self._grid) for power, _ in own)
         self._flows = np.array([_extended(self._grid, *curve) for curve in own])
         self._slopes = np.pad(np.diff(self._flows, axis=1) / np.diff(self._grid), ((0, 0), (0, 1)), "edge")
         self._ends = np.array([[power[0], power[-1]] for power, _ in own]).T
+        self._rises, self._steps = np.diff(self._ends), np.append(np.diff(self._heads), 1.0)
         self._bands = _bands(self.avoid, limit_mw)
 
     def flow_m3s(self, power_mw: ArrayLike, head_m: ArrayLike) -> Floats:
@@ -63,17 +66,21 @@ class Unit:
 
     def range_mw(self, head_m: ArrayLike) -> tuple[Floats, Floats]:
         """The first and last power of its curve at each head, before any limit or zone."""
-        return self.position(np.asarray(head_m, np.float64))[3:]
+        return self.position(np.asarray(head_m, np.float64))[4:]
+
+    def is_still(self, low_m: float, high_m: float) -> bool:
+        """Whether its corners are at the same powers at all heads between these."""
+        return bool(self._heads[0] <= low_m and high_m <= self._heads[-1] and not self._rises.any())
 
     def position(self, head: Floats) -> Position:
         heads = self._heads
-        within = np.clip(head, heads[0], heads[-1])
+        within = np.minimum(np.maximum(head, heads[0]), heads[-1])
         row = np.searchsorted(heads, within, "right") - 1
-        weight = (within - heads[row]) / np.r_[np.diff(heads), 1.0][row]
+        weight = (within - heads[row]) / self._steps[row]
         ratio = head / within
-        scale = ratio * np.sqrt(ratio)
-        least, most = ((ends[row] + weight * np.diff(ends)[row]) * scale for ends in self._ends)
-        return Position(row, weight, scale, least, most)
+        scale = ratio * (root := np.sqrt(ratio))
+        least, most = ((self._ends[end][row] + weight * self._rises[end][row]) * scale for end in (0, 1))
+        return Position(row, weight, scale, root, least, most)
 
     def flow_at(self, power: Floats, at: Position) -> Floats:
         scaled = power / at.scale
@@ -83,7 +90,7 @@ class Unit:
         if len(self._heads) > 1:
             cell += len(self._grid)
             flow += at.weight * (self._flows.take(cell) + beyond * self._slopes.take(cell) - flow)
-        return np.where(power > 0, flow * np.cbrt(at.scale), 0.0)
+        return np.where(power > 0, flow * at.root, 0.0)
 
     def bounds(self, band: Ints | int, at: Position) -> tuple[Floats, Floats]:
         """The least and most power in a band between zones. If it is out of reach, the least is the greater."""
@@ -107,7 +114,7 @@ class Unit:
         """
         at, found = self.position(np.array([head])), []
         own = self._heads[at.row[0] : at.row[0] + 1 + (at.weight[0] > 0)]
-        points = np.unique(np.concatenate([self.curves[one][0] for one in own]))
+        points = self._grid if self._has_one_grid else np.unique(np.concatenate([self.curves[one][0] for one in own]))
         for band in self.bands():
             (low,), (high,) = self.bounds(band, at)
             inner = points[(points * at.scale > low * (1 + 1e-9)) & (points * at.scale < high * (1 - 1e-9))]

@@ -42,6 +42,7 @@ class Files:
             selection = replace(
                 selection,
                 alone=is_one and len(markers) == 1,
+                is_record=field.kind is TimeSeries,
                 own_roles=selection.own_roles if is_one else (),
                 tests=() if marker.where == "ignore" else selection.tests,
             )

@@ -206,7 +206,9 @@ def _with_unit(
         return Choice(position)
     title = _title(table, position)
     own = title.unit if title.unit and title.unit.dimension == role._dimension else None
-    if pick is None:
+    # A unit alone, for a role that several files have, is not meant for a table whose header has its own.
+    is_for_another = own and pick and not (pick.header or selection.is_record or name in selection.own_roles)
+    if pick is None or is_for_another:
         if own is None and title.stated and not title.may_be_a_word and (title.unit or role.unit != SHARE):
             raise unit_wanted(table, position, name, role, title.stated)
         return Choice(position, own)

@@ -68,6 +68,7 @@ class Selection:
     decimal: str | None = None
     alone: bool = True  # whether this is the run's only file
     own_roles: Collection[str] = ()  # those that no other file of the run has
+    is_record: bool = False  # whether it is for a time series
     applied: set[tuple[str, str]] = field(default_factory=set)
 
     def unapplied(self) -> list[str]:

@@ -82,11 +82,11 @@ class Findings:
         inputs, record, given = self.inputs, self.record, self.model.given
         assert record.power is not None
         power, waterway = record.power, self._waterway(plant)
-        self.expected = expected = waterway.flows(plant, power, record.aerating)
-        flow = expected if record.flow is None else record.flow
+        flow = waterway.flows(plant, power, record.aerating) if record.flow is None else record.flow
         self.record = record = with_river(record, flow.sum(axis=1) if record.turbine is None else record.turbine)
         assert record.spill is not None
         self.net_head = waterway.net(flow)
+        self.expected = expected = plant.flows(power, self.net_head, record.aerating)
         others, warnings = later_levels(inputs, given or plant)
         if not (record.has_units or given):
             asked = others or inputs.avoid or inputs.limit or inputs.must_run
@@ -101,13 +101,13 @@ class Findings:
         ]
         least_turbine = inputs.min_release - record.spill - record.release
         must_run = inputs.running(plant) if record.has_units else np.zeros(1, bool)
-        study = Study(record, power, waterway, self.model.built, inputs.clean_rack, least_turbine, must_run)
+        study = Study(record, power, flow, waterway, self.model.built, inputs.clean_rack, least_turbine, must_run)
 
-        self._waterfall(study, flow, current, {level: inputs.limited(other, every) for level, other in others.items()})
+        self._waterfall(study, current, {level: inputs.limited(other, every) for level, other in others.items()})
         least = expected.sum(axis=1) if self.best is None else self.best.water
-        self.further["scheduling"] = study.load * (study.at_peaks(plant, least, expected) - 1)
+        self.further["scheduling"] = study.load * (study.at_peaks(plant, least) - 1)
         if self.knows_spill:
-            self.further["spill"] = study.spilled(plant, flow, np.maximum(record.spill - inputs.required_spill, 0))
+            self.further["spill"] = study.spilled(plant, np.maximum(record.spill - inputs.required_spill, 0))
 
     def _waterway(self, plant: Plant) -> Waterway:
         """A curve that was fitted or assumed cannot tell of a conduit's roughness."""
@@ -117,7 +117,7 @@ class Findings:
             self.roughness = {served: k for served, k in found.items() if served not in self.model.measured}
         return replace(waterway, conduits={one: k + self.roughness.get(one, 0) for one, k in waterway.conduits.items()})
 
-    def _waterfall(self, study: Study, flow: Floats, current: Plant, others: dict[str, Plant]) -> None:
+    def _waterfall(self, study: Study, current: Plant, others: dict[str, Plant]) -> None:
         record, turbine = self.record, self.record.turbine
         assert turbine is not None
         power, water = study.load, turbine
@@ -130,7 +130,7 @@ class Findings:
                 power = self._step("off the curves", power, ratio(turbine, by_curves))
             power = self._step("dispatch", power, ratio(by_curves, water))
             self.levels["cpl"] = ("dispatch", power)
-        for name, factor in zip(("trash rack", "conduits"), study.head_gains(flow), strict=True):
+        for name, factor in zip(("trash rack", "conduits"), study.head_gains(), strict=True):
             power = self._step(name, power, factor) if (factor > 1).any() else power
         for turn, (level, other) in enumerate(others.items(), 1):
             current = current.updated(other)

@@ -43,17 +43,20 @@ class Waterway:
                 break
         return flow
 
-    def for_dispatch(self, plant: Plant, flow: Floats) -> tuple[Plant, Floats]:
-        """Curves and one head for each hour, on which to look for a better loading than that with these flows.
+    def held(self, flow: Floats) -> Waterway:
+        """For other uses of the same water: a conduit that all units share loses what it does with these flows."""
+        common = {served: k for served, k in self.conduits.items() if len(served) == flow.shape[1]}
+        others = {served: k for served, k in self.conduits.items() if served not in common}
+        return Waterway(Waterway(self.head, common).net(flow), others)
 
-        The loss of a conduit that only some units use is put into their curves, as if half of the others ran alike.
+    def for_dispatch(self, plant: Plant) -> tuple[Plant, Floats]:
+        """Curves and one head for each hour, on which to look for a better loading.
+
+        Each conduit's loss is put into its units' curves, as if half of the others that it serves ran alike.
         """
-        count = len(plant.units)
-        common = {served: k for served, k in self.conduits.items() if len(served) == count > 1}
-        own = np.zeros(count)
+        own, head = np.zeros(len(plant.units)), self.head.mean(axis=1)
         for served, k in self.conduits.items():
-            own[list(served)] += 0 if served in common else k * ((1 + len(served)) / 2) ** 2
-        head = Waterway(self.head, common).net(flow).mean(axis=1)
+            own[list(served)] += k * ((1 + len(served)) / 2) ** 2
         if own.any() and len(head):
             heads = np.unique(np.linspace(head.min(), head.max(), 4))
             plant = plant.changed(lambda name, unit: _behind(unit, own[plant.names.index(name)], heads))

@@ -29,6 +29,7 @@ class Study:
 
     record: Record
     power: Floats
+    flow: Floats
     waterway: Waterway
     built: Conduits
     clean_rack_m: float
@@ -43,30 +44,31 @@ class Study:
         """The actual loading is a candidate. An hour that carried reserve keeps its units, and a release is kept up."""
         record, added = self.record, len(plant.units) - self.power.shape[1]
         power, is_aerating = np.pad(self.power, ((0, 0), (0, added))), np.pad(record.aerating, ((0, 0), (0, added)))
-        waterway = Waterway(np.pad(self.waterway.head, ((0, 0), (0, added)), "edge"), self.waterway.conduits)
+        held = self.waterway.held(self.flow)
+        waterway = replace(held, head=np.pad(held.head, ((0, 0), (0, added)), "edge"))
         is_on, is_held = power > 0, record.reserve[:, None]
         available = np.where(is_held, is_on, np.pad(record.available, ((0, 0), (0, added)), constant_values=True))
         must_run = is_on & (is_held | np.pad(self.must_run, (0, added)))
         flow = waterway.flows(plant, power, is_aerating)
-        model, head = waterway.for_dispatch(plant, flow)
+        model, head = waterway.for_dispatch(plant)
         found = model.dispatch(self.load, head, available, must_run, is_aerating, progress).power_mw
         found = np.where(np.isnan(found), power, found)
         actual, least = flow.sum(axis=1), waterway.flows(plant, found, is_aerating).sum(axis=1)
         water = np.minimum(actual, np.maximum(least, self.least_turbine))
         return Best(actual, water, np.where((least < actual * (1 - 1e-9))[:, None], found, power))
 
-    def head_gains(self, flow: Floats) -> tuple[Floats, Floats]:
+    def head_gains(self) -> tuple[Floats, Floats]:
         """The factors by which a clean rack, and then conduits as built, would raise the net head of this water."""
-        net = self.waterway.net(flow)
+        flow, net = self.flow, self.waterway.net(self.flow)
         rack = np.maximum(self.record.rack - self.clean_rack_m, 0)
         rough = np.maximum(friction(self.waterway.conduits, flow) - friction(self.built, flow), 0)
         now, clean, smooth = ((flow * head).sum(axis=1) for head in (net, net + rack, net + rack + rough))
         return ratio(clean, now), ratio(smooth, clean)
 
-    def at_peaks(self, plant: Plant, water: Floats, flow: Floats) -> Floats:
+    def at_peaks(self, plant: Plant, water: Floats) -> Floats:
         """The factor by which running at efficiency peaks would beat this least water, where no duty forbids it."""
         record = self.record
-        model, head = self.waterway.for_dispatch(plant, flow)
+        model, head = self.waterway.held(self.flow).for_dispatch(plant)
         is_free = (
             (self.load > 0)
             & ~record.reserve
@@ -81,9 +83,9 @@ class Study:
         gain = ratio(water, hull)
         return np.where(gain > 1 + 1e-4, gain, 1)  # less is the error of interpolating between heads
 
-    def spilled(self, plant: Plant, flow: Floats, spill: Floats) -> Floats:
+    def spilled(self, plant: Plant, spill: Floats) -> Floats:
         """The power that idle capacity would have made of this spill."""
-        record, rows = self.record, np.flatnonzero(spill > 0)
+        record, flow, rows = self.record, self.flow, np.flatnonzero(spill > 0)
         waterway, is_aerating = replace(self.waterway, head=self.waterway.head[rows]), record.aerating[rows]
         full = flow[rows]
         for _ in range(3 if waterway.conduits else 1):

@@ -12,8 +12,8 @@ from hydroassess_performance.analysis.findings import Findings
 from hydroassess_performance.analysis.inputs import AnalyzeInputs
 from hydroassess_performance.analysis.screening import RULES, USED, likely_mistake
 from hydroassess_performance.analysis.wording import notes_of, warnings_of
-from hydroassess_performance.curves import curve_rows
 from hydroassess_performance.methods.curves import CURVE_LABELS
+from hydroassess_performance.unit_curves import curve_rows
 from hydroassess_performance.units import WEIGHT, Floats, efficiency_of
 
 _FIGURES = (

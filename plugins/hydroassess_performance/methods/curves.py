@@ -8,9 +8,9 @@ from typing import Annotated
 import numpy as np
 
 from hydroassess import Chart, File, Line, Option, Result, Table, method, refuse
-from hydroassess_performance.curves import CURVE_ROLES, curve_rows, tested_plant
 from hydroassess_performance.methods.options import Generic, LimitOptions, generic_plant
 from hydroassess_performance.plant import Plant
+from hydroassess_performance.unit_curves import CURVE_ROLES, curve_rows, tested_plant
 from hydroassess_performance.units import Floats, Unit, efficiency_of
 
 CURVE_LABELS = {"efficiency": "Efficiency (%)", "best_efficiency": "Best efficiency (%)", "power_mw": "Power"}

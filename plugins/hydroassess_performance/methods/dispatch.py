@@ -23,10 +23,10 @@ from hydroassess import (
     report_progress,
     rows_of,
 )
-from hydroassess_performance.curves import CURVE_ROLES, tested_plant
 from hydroassess_performance.methods.curves import CURVE_LABELS, CURVES_HELP, curve_chart, efficiency_range
 from hydroassess_performance.methods.options import DutyOptions, starts_of
 from hydroassess_performance.plant import Plant
+from hydroassess_performance.unit_curves import CURVE_ROLES, tested_plant
 from hydroassess_performance.units import Floats, efficiency_of
 
 AVAILABLE = Role("flag", ["availability", "avail", "status", "in service"], required=False, by_unit=True)
