@@ -6,7 +6,7 @@ from pytest import approx
 
 from hydroassess import InputError
 from hydroassess_performance import analyze
-from samples import CFS
+from samples import CFS, frame_csv
 
 HOURS = 4000
 TIMES = np.datetime64("2023-10-01T00:00") + 60 * np.arange(HOURS)
@@ -153,6 +153,7 @@ def test_a_wide_a_long_and_a_patterned_record_agree():
     record, _, _, _ = plant(share=(6, -6, 0))
     wanted = analyze(record, curves=curves(), conduit=TUNNEL).figures
     long = {name: np.tile(record[name], 3) for name in ("time", "headwater_m", "tailwater_m", "spill_m3s")}
+    long["tailwater_m"] = long["tailwater_m"] + np.repeat([-0.01, 0, 0.01], HOURS)
     long |= {
         "Unit": np.repeat([1, 2, 3], HOURS),
         "Power (kW)": np.concatenate([1000 * record[f"U{n}_MW"] for n in "123"]),
@@ -168,6 +169,57 @@ def test_a_wide_a_long_and_a_patterned_record_agree():
         )
     with pytest.raises(InputError, match="could both be the power of unit"):
         analyze(record | {"Unit 1 (MW)": record["U1_MW"]})
+
+
+def small(**more):
+    """Two units, of which the second is often off."""
+    one, two = np.tile([20.0, 24, 26, 14], 50), np.tile([0, 22.0, 12, 0], 50)
+    return {"time": TIMES[:200], "head_m": np.full(200, 60), "U1_MW": one, "U2_MW": two} | more
+
+
+ONE, TWO = small()["U1_MW"], small()["U2_MW"]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"p1_mw": ONE, "p2_mw": TWO, "Station MW": ONE + TWO},
+        {"MW_U1": ONE, "MW_U2": TWO},
+        {"U1_MW": ONE, "Unit 2 Gross MW": TWO},
+        {"north_mw": ONE, "south_mw": TWO, "larch_mw": ONE + TWO, "setpoint_mw": ONE + TWO + 5},
+        {"U1_MW": ONE, "U2_MW": np.where(TWO, TWO, np.nan)},
+        {"U1_MW": ONE, "U2_MW": TWO, "U3_MW": np.tile([-0.02, 0.01, 0.02, 0], 50), "U4_MW": np.nan * ONE},
+    ],
+)
+def test_each_unit_counts_once_and_a_stopped_one_rejects_nothing(headers):
+    figures = analyze({"time": TIMES[:200], "head_m": np.full(200, 60), **headers}).figures
+    assert (figures["actual_mwh"], figures["hours_rejected"]) == (5900, 0)
+
+
+def test_columns_that_are_easily_taken_for_others():
+    two, spill = curves(units="12"), np.full(200, 20.0)
+    flow = (ONE / efficiency(ONE) + TWO / efficiency(TWO)) / (9.81e-3 * 60)
+    plain = analyze(small(spill_m3s=spill), curves=two)
+    for more in ({"total_flow_m3s": flow + spill}, {"U2_status": np.where(TWO, "on", "off").tolist()}):
+        found = analyze(small(spill_m3s=spill, **more), curves=two)
+        assert (found.figures["cpl_mwh"], losses(found)["spill"]) == approx(
+            (plain.figures["cpl_mwh"], losses(plain)["spill"])
+        )
+    renamed = {name.replace("U2_MW", "Bertha"): own for name, own in small().items()}
+    assert analyze(renamed, column="power.2=Bertha@MW").figures["actual_mwh"] == 5900
+    with pytest.raises(InputError, match="head is net"):
+        analyze({name.replace("head", "net_head"): own for name, own in small().items()}, conduit=TUNNEL)
+
+
+def test_spikes_reject_only_their_own_hours_even_when_all_are_rejected(cli):
+    record = small(spill_m3s=np.zeros(200), rack_m=np.full(200, 0.3))
+    record["U1_MW"][[5, 6, 90, 150]], record["spill_m3s"][[20, 21]], record["rack_m"][40] = 9999, 99999, 30
+    reasons = analyze(record, curves=curves(units="12")).tables["reasons"]
+    assert {row["reason"]: row["hours"] for row in reasons} == {"power spike": 4, "flow spike": 2, "head spike": 1}
+    files = cli.write("r.csv", frame_csv(small())), "--curves", cli.write("c.csv", frame_csv(curves(units="12")))
+    assert (
+        "levels are in m, not ft" in cli("performance analyze --column head=@ft --out h.csv --out h.html", *files).err
+    )
 
 
 def test_each_bad_hour_is_listed_with_its_reason():
@@ -215,6 +267,8 @@ def test_a_record_of_the_whole_plant_with_its_units_curves():
     }
     by_unit = analyze(record, curves=curves()).figures["operation_efficiency"]
     assert analyze(whole, curves=curves()).figures["operation_efficiency"] == approx(by_unit, abs=2e-4)
+    tunnel = analyze(whole, curves=curves(), conduit="1+2+3:0m@1m3/s")
+    assert losses(tunnel)["scheduling"] < 1e-4 * power.sum()
     assert analyze(whole).figures["operation_efficiency"] is None
 
 

@@ -38,7 +38,7 @@ def run_file(run: Run, suffix: str, units: str, table: str | None = None) -> byt
     if suffix == ".xlsx":
         return _workbook(replace(run, result=in_rows(run.result)), display)
     long = run.result.long_tables
-    if (name := table or next(iter(long), "")) in long and len(long[name]):
+    if (name := table or next(iter(long), "")) in long:
         return _long_csv(long[name], display)
     return _csv(_chosen_table(in_rows(run.result), table), display)
 

@@ -91,8 +91,9 @@ def lay_out(
     site = _site(table, selection, taken) if timed else None
     taken = taken if site is None else [*taken, site]
     unit = _unit(table, selection) if timed and any(role.by_unit for role in roles.values()) else None
+    doubts: list[str] = []
     if unit is None:
-        roles, selection = with_members(table, roles, selection, taken)
+        roles, selection, doubts = with_members(table, roles, selection, taken)
     chosen, warnings = choose_columns(table, roles, selection, taken if unit is None else [*taken, unit])
     if not chosen:
         raise NoColumnError(
@@ -101,7 +102,7 @@ def lay_out(
         )
     if len(roles) == 1 and (units := _named(table, {"unit", "units", "unitofmeasure", "uom"}, ("text",))):
         chosen = {name: [choice._replace(units=units[0]) for choice in choices] for name, choices in chosen.items()}
-    return Layout(chosen, clock, site, warnings, unit)
+    return Layout(chosen, clock, site, [*doubts, *warnings], unit)
 
 
 def _named(table: RawTable, names: set[str], kinds: Sequence[str]) -> list[int]:
@@ -171,4 +172,4 @@ def _site(table: RawTable, selection: Selection, taken: Sequence[int]) -> int | 
         return found[0][0]
     ids = _named(table, (_SITE - set(_SITES)) | {"site", "station"}, ("text", "number", "date"))
     names = _named(table, _SITE | {f"{site}name" for site in _SITES}, ("text",))
-    return next((n for n in [*ids, *names] if n not in taken), None)
+    return next((n for n in [*ids, *names] if n not in taken and not title_of(table.headers[n]).unit), None)

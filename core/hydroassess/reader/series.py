@@ -59,9 +59,7 @@ def series_from(
         own = body.of(body.frame[str(choice.position)].is_not_null().to_numpy() & rows_of_role.get(role, True))
         assert own.stamps
         values, units[role] = in_unit(table, own.frame, role, roles[role], choice, selection)
-        found[role] = distinct(own.stamps, values)
-        if layout.unit is not None and role not in rows_of_role:  # the plant's own value is in each unit's row
-            found[role] = found[role]._replace(repeated=0)
+        found[role] = distinct(own.stamps, values, averaged=layout.unit is not None and role not in rows_of_role)
         account.warnings += _about_conflicts(table, own, found[role], role, layout)
     keys = reduce(lambda a, b: a if np.array_equal(a, b) else np.union1d(a, b), (one.keys for one in found.values()))
     conflicting = np.zeros(len(keys), bool)

@@ -35,8 +35,11 @@ class Spans(NamedTuple):
     monthly: bool = False
 
 
-def distinct(stamps: Stamps, values: Floats) -> Distinct:
-    """Repeats that agree count once, and those that disagree are missing. A missing value disagrees with nothing."""
+def distinct(stamps: Stamps, values: Floats, averaged: bool = False) -> Distinct:
+    """Repeats that agree count once, and those that disagree are missing. A missing value disagrees with nothing.
+
+    Values that are `averaged` are expected several times, as a plant's is in the row of each unit.
+    """
     clock = stamps.clock.astype(np.int64)
     has_zone = ~np.isnan(stamps.offset)
     moments = clock
@@ -52,8 +55,9 @@ def distinct(stamps: Stamps, values: Floats) -> Distinct:
     keys, clock, values = keys[order], clock[order], values[order]
     starts = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]])
     low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
-    differ = high - low > 1e-9 * np.abs(high)
-    repeated = int((~np.isnan(values)).sum() - (~np.isnan(low)).sum())
+    differ = (high - low > 1e-9 * np.abs(high)) & (not averaged)
+    repeated = int((~np.isnan(values)).sum() - (~np.isnan(low)).sum()) * (not averaged)
+    low = (low + high) / 2 if averaged else low
     return Distinct(keys[starts], clock[starts], np.where(differ, np.nan, low), repeated, order[starts[differ]], differ)
 
 

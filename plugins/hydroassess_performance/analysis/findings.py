@@ -30,10 +30,14 @@ class Findings:
 
     def __init__(self, inputs: AnalyzeInputs) -> None:
         self.inputs = inputs
-        record = record_of(inputs.file, inputs.tailwater)
+        record, self.warnings = record_of(inputs.file, inputs.tailwater)
         is_whole = record.power is not None and record.head is not None
         has_curves = inputs.curves or inputs.installed_curves or inputs.potential_curves or inputs.generic
         refuse(
+            (
+                record.is_net and inputs.conduit,
+                "--conduit: the record's head is net, so it has lost that already. Give the gross head.",
+            ),
             (
                 inputs.tailwater is not None and "tailwater" in inputs.file,
                 "--tailwater: the record has that column. Leave it out.",
@@ -51,7 +55,7 @@ class Findings:
         self.whole, self.reasons = screened(record)
         self.model = model_of(inputs, self.whole.of(self.used)) if is_whole else Model(Plant({}, {}))
         self.plant = self.model.plant if self.model.plant.units else None
-        self.warnings = list(self.model.warnings)
+        self.warnings += self.model.warnings
         self.best: Best | None = None
         self.expected: Floats | None = None
         self.optimized: Floats | None = None
@@ -103,9 +107,12 @@ class Findings:
         must_run = inputs.running(plant) if record.has_units else np.zeros(1, bool)
         study = Study(record, power, flow, waterway, self.model.built, inputs.clean_rack, least_turbine, must_run)
 
-        self._waterfall(study, current, {level: inputs.limited(other, every) for level, other in others.items()})
-        least = expected.sum(axis=1) if self.best is None else self.best.water
-        self.further["scheduling"] = study.load * (study.at_peaks(plant, least) - 1)
+        least = self._waterfall(
+            study, current, {level: inputs.limited(other, every) for level, other in others.items()}
+        )
+        self.further["scheduling"] = study.load * (
+            study.at_peaks(current, expected.sum(axis=1) if least is None else least) - 1
+        )
         if self.knows_spill:
             self.further["spill"] = study.spilled(plant, np.maximum(record.spill - inputs.required_spill, 0))
 
@@ -117,14 +124,15 @@ class Findings:
             self.roughness = {served: k for served, k in found.items() if served not in self.model.measured}
         return replace(waterway, conduits={one: k + self.roughness.get(one, 0) for one, k in waterway.conduits.items()})
 
-    def _waterfall(self, study: Study, current: Plant, others: dict[str, Plant]) -> None:
+    def _waterfall(self, study: Study, current: Plant, others: dict[str, Plant]) -> Floats | None:
+        """Returns the least water by the current curves, if there is a dispatch."""
         record, turbine = self.record, self.record.turbine
         assert turbine is not None
-        power, water = study.load, turbine
+        power, water, least = study.load, turbine, None
         if record.has_units or self.model.given:
             water = self._least(study, current, 0, 1 + len(others))
             by_curves = turbine if self.best is None else self.best.actual
-            water = np.fmin(water, by_curves)
+            water = least = np.fmin(water, by_curves)
             self.optimized = power * ratio(by_curves, water)
             if record.has_units and self.whole.turbine is not None:
                 power = self._step("off the curves", power, ratio(turbine, by_curves))
@@ -138,6 +146,7 @@ class Findings:
             water = np.where(np.isnan(water), before, water)
             power = self._step(_LEVEL_STEPS[level], power, ratio(before, water))
             self.levels[level] = (_LEVEL_STEPS[level], power)
+        return least
 
     def _least(self, study: Study, curves: Plant, turn: int, turns: int) -> Floats:
         """Each hour's least water. It is NaN where a record of the whole plant leaves it unknown."""

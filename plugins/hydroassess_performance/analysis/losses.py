@@ -75,10 +75,14 @@ class Study:
             & (self.least_turbine <= 0)
             & ~(self.power[:, self.must_run] > 0).any(axis=1)
         )
-        units, owners, in_use = model.variants(record.aerating)
+        shape = (len(water), len(plant.units))  # a record of the whole plant has one column for them all
+        units, owners, in_use = model.variants(np.broadcast_to(record.aerating, shape).copy())
         hull = water.copy()
         hull[is_free] = water_at_peaks(
-            units, self.load[is_free], head[is_free], (record.available[:, owners] & in_use)[is_free]
+            units,
+            self.load[is_free],
+            head[is_free],
+            (np.broadcast_to(record.available, shape)[:, owners] & in_use)[is_free],
         )
         gain = ratio(water, hull)
         return np.where(gain > 1 + 1e-4, gain, 1)  # less is the error of interpolating between heads
@@ -92,7 +96,9 @@ class Study:
             most = plant.most(waterway.net(full), is_aerating) * record.available[rows]
             full = waterway.flows(plant, most, is_aerating)
         idle, spare = np.maximum(most.sum(axis=1) - self.load[rows], 0), full.sum(axis=1) - flow[rows].sum(axis=1)
-        gain = np.zeros(len(spill))
+        gain, net = np.zeros(len(spill)), waterway.net(flow[rows])
+        least = plant.each(lambda unit, n, own: unit.flow_m3s(unit.range_mw(net[own, n])[0], net[own, n]), is_aerating)
+        spare *= flow[rows].sum(axis=1) + spill[rows] >= least.min(axis=1)  # too little to start a unit on
         rate = ratio(most.sum(axis=1), full.sum(axis=1))
         gain[rows] = np.minimum(idle, np.clip(spare, 0, spill[rows]) * rate) * ~record.reserve[rows]
         return gain

@@ -56,8 +56,17 @@ def model_of(inputs: AnalyzeInputs, record: Record) -> Model:
         known = generic_plant(inputs.generic, float(np.median(record.head))).updated(known)
     given = known if known.units and not record.has_units else None
     known = known if record.has_units else Plant({}, {})
-    built = conduits_of(inputs.conduit, "--conduit", record.names)
-    measured = conduits_of(inputs.conduit_now, "--conduit-now", record.names)
+    names = given.names if given else record.names
+    built, measured = (
+        conduits_of(inputs.conduit, "--conduit", names),
+        conduits_of(inputs.conduit_now, "--conduit-now", names),
+    )
+    if given:
+        is_partial = any(len(served) < len(names) for served in built)
+        refuse(
+            (is_partial, "--conduit: a record that does not tell its units apart can have only one that serves all.")
+        )
+        built, measured = (dict(zip([(0,)], own.values(), strict=False)) for own in (built, measured))
     refuse((measured.keys() - built.keys(), "--conduit-now needs a --conduit with the same units, to compare it with."))
     if stray := [name for name in known.units if find_unit(record.names, name) is None]:
         if len(stray) == len(known.units):

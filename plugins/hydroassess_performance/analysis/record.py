@@ -9,6 +9,7 @@ import numpy as np
 
 from hydroassess import InputError, Role, TimeSeries, unit_key
 from hydroassess_performance.methods.dispatch import AERATION, AVAILABLE
+from hydroassess_performance.plant import find_unit
 from hydroassess_performance.units import Floats, Mask
 
 PLANT = "plant"  # the one column of a record that does not tell its units apart
@@ -33,8 +34,9 @@ ROLES = {
     "headwater": _levels("headwater", "head water", "hw", "forebay", "pool", "reservoir", "upstream", "lake"),
     "tailwater": _levels("tailwater", "tail water", "tw", "tailrace", "downstream"),
     "head": _optional("m", "gross head"),
+    "net_head": _optional("m"),
     "spill": _optional("m3/s", "spill flow", "spillway", "spillage"),
-    "outflow": _optional("m3/s", "total outflow", "total release"),
+    "outflow": _optional("m3/s", "total outflow", "total release", "total flow", "total discharge", "river flow"),
     "release": _optional(
         "m3/s", "environmental release", "environmental flow", "env flow", "sluice", "bypass", "fish flow"
     ),
@@ -42,6 +44,7 @@ ROLES = {
         "m", "trash rack", "trashrack", "rack loss", "rack differential", "rack diff", "rack head loss", by_unit=True
     ),
     "available": AVAILABLE,
+    "status": _optional("flag", by_unit=True),
     "aeration": AERATION,
     "reserve": _optional("flag", "spinning reserve", "reserves", "regulation"),
 }
@@ -59,6 +62,7 @@ class Record:
     flow: Floats | None
     turbine: Floats | None
     head: Floats | None  # gross
+    is_net: bool  # whether the head has already lost the conduits' friction
     spill: Floats | None
     river: Floats | None
     release: Floats
@@ -84,54 +88,66 @@ class Record:
         return kept, np.asarray((self.power[:, ~is_kept] > 0).any(axis=1))
 
 
-def record_of(series: TimeSeries, tailwater_m: float | None) -> Record:
-    """`tailwater_m` stands for a column of them."""
-    count = len(series)
+def record_of(series: TimeSeries, tailwater_m: float | None) -> tuple[Record, list[str]]:
+    """And warnings. `tailwater_m` stands for a column of them."""
+    count, warnings = len(series), list[str]()
 
     def plain(role: str) -> Floats | None:
         return series[role] if role in series and not np.isnan(series[role]).all() else None
 
-    powers = series.members("power") or {name: own / series.hours for name, own in series.members("energy").items()}
-    flows = {name: own for name, own in series.members("flow").items() if not np.isnan(own).all()}
+    powers, totals = _unit_powers(series, warnings)
     names = list(powers) or [PLANT]
-    whole, energy = plain("power"), plain("energy")
-    if not powers and (whole is not None or energy is not None):
-        powers = {PLANT: series["energy"] / series.hours if whole is None else whole}
-    keys = [unit_key(name) for name in names]
+    if not powers and (plain("power") is not None or plain("energy") is not None):
+        powers = {PLANT: series["energy"] / series.hours if plain("power") is None else series["power"]}
+    power = np.column_stack(list(powers.values())) if powers else None
 
     def columns(role: str, usual: float) -> Floats:
         """A column for the whole plant goes for each unit that has none of its own."""
         members = {unit_key(name): own for name, own in series.members(role).items()}
-        if stray := [name for name in series.members(role) if unit_key(name) not in keys and names != [PLANT]]:
+        if names != [PLANT] and (
+            stray := [name for name in series.members(role) if not find_unit([*names, *totals], name)]
+        ):
             raise InputError(
                 f"{series.name} has {role} for unit {stray[0]}, but power only for {', '.join(names)}. "
                 f"Name its column with --column power.{stray[0]}=HEADER."
             )
-        shared = series.values.get(role, np.full(count, usual)) if role != "flow" else np.full(count, usual)
-        values = np.column_stack([members.get(key, shared) for key in keys])
+        shared = series[role] if role in series and role != "flow" else np.full(count, usual)
+        values = np.column_stack([members.get(unit_key(name), shared) for name in names])
         return np.where(np.isnan(values), usual, values)
 
-    power = np.column_stack(list(powers.values())) if powers else None
     flow, turbine = None, plain("flow")
-    if flows and names != [PLANT]:
+    flows = [own for own in series.members("flow").values() if not np.isnan(own).all()]
+    if flows and power is not None and names != [PLANT]:
         flow = columns("flow", np.nan)
-        if lacking := [
-            name for name, own in zip(names, flow.T, strict=True) if np.isnan(own).all() and (powers[name] > 0).any()
-        ]:
+        power = np.where(np.isnan(power) & (flow == 0), 0, power)
+        if len(lacking := np.flatnonzero(np.isnan(flow).all(axis=0) & ((power > 0.02 * np.nanmax(power)).any(axis=0)))):
             raise InputError(
-                f"{series.name} has flow for some units, but not for {', '.join(lacking)}. Name each with "
-                f"--column flow.{lacking[0]}=HEADER, or remove the others."
+                f"{series.name} has flow for some units, but not for {', '.join(names[n] for n in lacking)}. Name each "
+                f"with --column flow.{names[lacking[0]]}=HEADER, or remove the others."
             )
     elif flows and turbine is None:
-        turbine = np.sum(list(flows.values()), axis=0)
-    lower = plain("tailwater") if tailwater_m is None else tailwater_m
-    upper = plain("headwater")
+        turbine = np.sum(flows, axis=0)
+    spill, outflow, release = (
+        plain("spill"),
+        plain("outflow"),
+        np.nan_to_num(series.values.get("release", np.zeros(count))),
+    )
+    if turbine is None and flow is None and outflow is not None and (spill is not None or names == [PLANT]):
+        turbine = outflow - release - (0 if spill is None else np.nan_to_num(spill))
+        if spill is None:
+            outflow = None
+            warnings.append("The record has no turbine flow or spill, so all of its outflow was taken as turbine flow.")
+
+    rack, upper, lower = (
+        columns("rack", 0).clip(0),
+        plain("headwater"),
+        plain("tailwater") if tailwater_m is None else tailwater_m,
+    )
     head = upper - lower if upper is not None and lower is not None else plain("head")
-    spill, outflow, release = plain("spill"), plain("outflow"), plain("release")
-    if turbine is None and flow is None and outflow is not None and spill is not None:
-        turbine = outflow - np.nan_to_num(spill) - (0 if release is None else np.nan_to_num(release))
-    if names == [PLANT] and turbine is not None:
-        flow = turbine[:, None]
+    is_net = head is None and plain("net_head") is not None
+    status = columns("status", 1) > 0
+    if power is not None:  # a status that only follows the power says that a unit ran, and not whether it could
+        status |= (status == (power > 0)).mean(axis=0) > 0.98
     assert series.conflicting is not None
     return Record(
         names=names,
@@ -139,17 +155,39 @@ def record_of(series: TimeSeries, tailwater_m: float | None) -> Record:
         hours=series.hours,
         conflicting=series.conflicting,
         power=power,
-        flow=flow,
+        flow=turbine[:, None] if names == [PLANT] and turbine is not None else flow,
         turbine=turbine,
-        head=head,
+        head=series["net_head"] + rack.mean(axis=1) if is_net else head,
+        is_net=is_net,
         spill=spill,
         river=outflow,
-        release=np.zeros(count) if release is None else np.nan_to_num(release),
-        rack=columns("rack", 0).clip(0),
-        available=columns("available", 1) > 0,
+        release=release,
+        rack=rack,
+        available=(columns("available", 1) > 0) & status,
         aerating=columns("aeration", 0) > 0,
         reserve=np.nan_to_num(series.values.get("reserve", np.zeros(count))) > 0,
-    )
+    ), warnings
+
+
+def _unit_powers(series: TimeSeries, warnings: list[str]) -> tuple[dict[str, Floats], list[str]]:
+    """Each unit's power, and the names of any that are really the plant's total."""
+    powers = series.members("power") or {name: own / series.hours for name, own in series.members("energy").items()}
+    totals = []
+    for name in [name for name in powers if len(name) > 1 and not any(map(str.isdigit, name))]:
+        others = [np.nan_to_num(own) for other, own in powers.items() if other != name]
+        own, rest = np.nan_to_num(powers[name]), np.sum(others, axis=0)
+        if sum(one.any() for one in others) > 1 and np.abs(own - rest).sum() < 0.03 * np.abs(own).sum():
+            totals.append(name)
+            warnings.append(f'"{name}" is the sum of the other units, so it was taken for the plant and left out.')
+            del powers[name]
+    is_recorded = np.any([~np.isnan(own) for own in powers.values()], axis=0)
+    for name, own in powers.items():
+        if (is_blank := np.isnan(own) & is_recorded).mean() > 0.05 and not (own <= 0).any():
+            powers[name] = np.where(is_blank, 0, own)
+            warnings.append(
+                f"Unit {name} is never at zero, so its {is_blank.sum():,} blank powers were taken as stopped."
+            )
+    return powers, totals
 
 
 def with_river(record: Record, turbine: Floats) -> Record:

@@ -9,24 +9,25 @@ from typing import Any
 import numpy as np
 
 from hydroassess_performance.analysis.record import Record
-from hydroassess_performance.units import Floats, Ints, efficiency_of
+from hydroassess_performance.plant import Plant
+from hydroassess_performance.units import WEIGHT, Floats, Ints, efficiency_of
 
 RULES = {
     "conflicting repeat": "the time is there twice, with different values",
     "missing value": "a power, flow or level that the analysis uses is blank",
     "impossible head": "the gross head is zero or less",
-    "head spike": "the gross head is over 15% from its median in the nine values around it",
-    "power spike": "a power is over 1.5 times what it stays under 98% of the time that it runs",
-    "negative power": "a power is more negative than condensing explains: 5% of the greatest",
+    "head spike": "the head below the rack is over 15% from its median in the nine values around it",
+    "power spike": "a power is over three times its usual top, and no flow bears it out",
+    "negative power": "a power is more negative than condensing explains: a tenth of the usual top",
     "negative flow": "a flow is below zero by over 1% of the greatest",
-    "flow spike": "spill or outflow is over ten times both its neighbours, and the greatest turbine flow",
+    "flow spike": "spill or outflow is over ten times both its median in the nine values around it and the turbines' top",
     "efficiency over 1": "by gross head, for a unit or the plant; power with no flow is one",
     "efficiency too low": "under 30%, at over a fifth of the greatest flow",
     "outside the curves": "a unit's power is beyond its curve by over 5% of its last point",
 }
 USED, OUTSIDE = -1, len(RULES) - 1
 
-_CONDENSING = 0.05
+_CONDENSING = 0.1
 _STANDSTILL = 0.005  # of the greatest power or flow: less is a meter's noise
 _MISTAKES = {
     "flow": {
@@ -48,43 +49,41 @@ def screened(record: Record) -> tuple[Record, Ints]:
     is_idle = np.zeros(len(record.hours), bool)
     if power is not None:
         top = _usual_top(power)
-        faults["power spike"] = (power > 1.5 * top).any(axis=1)
-        faults["negative power"] = (power < -_CONDENSING * np.where(top > 0, top, top.max())).any(axis=1)
+        faults["power spike"] = (power > 3 * top).any(axis=1)
+        faults["negative power"] = (power < -_CONDENSING * (top.max() or np.inf)).any(axis=1)
         power = np.where(power <= _STANDSTILL * top, 0, power)
         is_idle = power.sum(axis=1) == 0
     if flow is not None:
-        greatest = _usual_top(flow)
-        faults["negative flow"] = (flow < -0.01 * greatest.max()).any(axis=1)
-        is_still = False if power is None else (power == 0) & np.isnan(flow)
-        flow = np.where(is_still, 0, flow).clip(0)
+        faults["negative flow"] = (flow < -0.01 * _usual_top(flow).max()).any(axis=1)
+        flow = np.where(False if power is None else (power == 0) & np.isnan(flow), 0, flow).clip(0)
         turbine = flow.sum(axis=1)
     elif turbine is not None:
         turbine = np.where(is_idle & np.isnan(turbine), 0, turbine)
         faults["negative flow"] = turbine < -0.01 * _usual_top(turbine[:, None])
-    needed = [
-        None if power is None else power.sum(axis=1),
-        turbine,
-        head,
-        record.river if power is None and record.spill is None else None,
-    ]
+    all_flow = record.river if power is None and record.spill is None else None
+    needed = [None if power is None else power.sum(axis=1), turbine, head, all_flow]
     faults["missing value"] = np.isnan(np.sum([own for own in needed if own is not None], axis=0))
+    scale = turbine
+    if turbine is None and power is not None and head is not None:
+        scale = power.sum(axis=1) / (WEIGHT * np.where(head > 0, head, np.nan))
     for own in (own for own in (record.spill, record.river) if own is not None):
-        floor = 0 if turbine is None else _usual_top(turbine[:, None])
-        around = np.fmax(np.r_[own[1:], own[-2]], np.r_[own[1], own[:-1]])
-        faults["flow spike"] = faults.get("flow spike", False) | (own > 10 * np.fmax(around, floor)) & (floor > 0)
-        faults["negative flow"] = faults.get("negative flow", False) | (own < -0.01 * np.maximum(floor, 1))
+        floor = float(_usual_top((own if scale is None else scale)[:, None])[0])
+        is_spike = (own > 10 * np.fmax(_local_median(np.nan_to_num(own)), floor)) & (floor > 0)
+        faults["flow spike"] = faults.get("flow spike", False) | is_spike
+        faults["negative flow"] = faults.get("negative flow", False) | (own < -0.01 * max(floor, 1))
     if head is not None:
         faults["impossible head"] = head <= 0
         known = np.flatnonzero(head > 0)
-        faults["head spike"] = np.zeros(len(head), bool)
-        if len(known) > 9:
-            middle = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(head[known], 4, "reflect"), 9), axis=1)
-            faults["head spike"][known] = np.abs(head[known] / middle - 1) > 0.15
+        below = (head - record.rack.max(axis=1))[known]
+        faults["head spike"] = np.isin(
+            np.arange(len(head)), known[np.abs(below - (usual := _local_median(below))) > 0.15 * usual]
+        )
     if power is not None and head is not None and turbine is not None:
         made, water = (power, flow) if flow is not None else (power.sum(axis=1)[:, None], turbine[:, None])
         efficiency = efficiency_of(made, water, head[:, None])
         faults["efficiency over 1"] = ((efficiency > 1) | ((made > 0) & (water <= 0))).any(axis=1)
         faults["efficiency too low"] = ((efficiency < 0.3) & (water > 0.2 * _usual_top(water))).any(axis=1)
+        faults["power spike"] &= faults["efficiency over 1"]
     reasons = np.full(len(record.hours), USED)
     for code, rule in reversed(list(enumerate(RULES))):
         reasons[faults.get(rule, False)] = code
@@ -92,20 +91,25 @@ def screened(record: Record) -> tuple[Record, Ints]:
     return replace(record, power=power, flow=flow, turbine=turbine, available=available), reasons
 
 
+def _local_median(values: Floats) -> Floats:
+    if len(values) <= 9:
+        return values
+    return np.asarray(np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, 4, "reflect"), 9), axis=1))
+
+
 def _usual_top(values: Floats) -> Floats:
-    """For each column, what 98% of its sizeable values stay under. 0 if it has none."""
-    tops = []
-    for own in values.T:
-        positive = own[own > 0]
-        sizeable = (
-            positive[positive >= 0.05 * np.quantile(positive, 0.995, method="lower")] if len(positive) else np.zeros(1)
-        )
-        tops.append(np.quantile(sizeable, 0.98, method="lower"))
-    return np.array(tops)
+    """For each column, what nine in ten of its sizeable values stay under. One that has none takes the plant's.
+
+    Neither spikes nor a stopped unit's noise move it.
+    """
+    greatest = np.fmax.reduce(values, axis=1)
+    usual = float(np.quantile(greatest[greatest > 0], 0.95, method="lower")) if (greatest > 0).any() else 0.0
+    sizeable = (own[own > 0.02 * usual] for own in values.T)
+    return np.array([np.quantile(own, 0.9, method="lower") if len(own) else usual for own in sizeable])
 
 
-def likely_mistake(record: Record, capacity_mw: float | None) -> str:
-    """The wrong units that would best explain the record's median efficiency, or its powers beside the curves'."""
+def likely_mistake(record: Record, plant: Plant | None) -> str:
+    """The wrong units that would best explain the median efficiency, or the powers and heads beside the curves'."""
     if record.power is None or not (load := record.power.sum(axis=1))[load > 0].size:
         return "Check the columns that were read, and their units."
     guesses: list[tuple[float, str]] = []
@@ -118,6 +122,16 @@ def likely_mistake(record: Record, capacity_mw: float | None) -> str:
                 words = [text for _, text in mistakes if text]
                 if 0.6 < median * np.prod([factor for factor, _ in mistakes]) < 0.97:
                     guesses.append((len(words), " and the ".join(words)))
+    units = list(plant.units.values()) if plant else []
+    capacity_mw = sum(float(unit.range_mw(max(unit.curves))[1]) for unit in units)
+    if (
+        not said
+        and units
+        and record.head is not None
+        and not 0.5 < (share := float(np.nanmedian(record.head)) / max(units[0].curves)) < 2
+    ):
+        said = f"The median head is {share:.3g} times the curves'. "
+        guesses += [(1, text) for factor, text in _MISTAKES["head"].items() if 0.6 < share * factor < 1.5]
     if not said and capacity_mw and not 0.05 < (share := float(np.median(load[load > 0])) / capacity_mw) < 1.5:
         said = f"The median load is {share:.3g} times the curves' capacity. "
         guesses += [(1, text) for factor, text in _MISTAKES["power"].items() if 0.1 < share * factor < 1.2]

@@ -167,7 +167,7 @@ def month_rows(found: Findings) -> Rows:
 
 
 def charts_of(found: Findings, waterfall: Rows, months: Rows) -> Iterator[Chart]:
-    if len(waterfall) > 2:
+    if len(waterfall) > 2 and waterfall[0]["annual_mwh"]:
         yield _waterfall(waterfall)
     yield from _by_unit(found)
     yield from _against_best(found)

@@ -25,22 +25,28 @@ def warnings_of(found: Findings, checks: list[dict[str, Any]]) -> Iterator[str]:
             "--column tailwater=HEADER, or add --tailwater."
         )
     elif found.plant is None and found.used.any():
-        yield "The record has too few flows to fit curves to, so there is no operation efficiency."
+        yield (
+            "With no curves and too few flows to fit them to"
+            if record.has_units
+            else "With too few flows and no unit powers"
+        ) + ", the record has no operation efficiency."
     elif found.plant and found.optimized is None and not record.has_units:
         yield "The record does not tell its units apart, so there is no operation efficiency. Add their --curves."
     known = {
-        "availability": "available" in series or series.members("available"),
+        "availability": "available" in series or series.members("available") or not record.available.all(),
         "reserve": "reserve" in series,
         "a minimum release": inputs.min_release,
     }
     if found.optimized is not None and (unknown := [name for name, is_known in known.items() if not is_known]):
         yield f"With nothing known of {' or '.join(unknown)}, the dispatch loss is an upper bound."
-    if "tested" in sources and not inputs.conduit:
+    if "tested" in sources and not inputs.conduit and not record.is_net:
         yield "With no --conduit, friction in the conduits reads as turbine loss."
     if "generic" in sources:
         yield "Generic curves make the dispatch loss a rough guide."
     if off := dict.fromkeys(row["unit"] for row in checks if abs(row["excess"]) > _EXCESS):
         yield f"The flow of unit {', '.join(off)} is over 1% from its curve in some year: wear, or a wrong meter."
+    if record.river is not None and record.turbine is not None and record.turbine.sum() > 1.01 * record.river.sum():
+        yield "The turbine flow is more than the outflow, so water utilization is over 100%. Check both columns."
     for served, k in found.roughness.items():
         built = found.model.built[served]
         yield (

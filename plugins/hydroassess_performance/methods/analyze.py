@@ -155,15 +155,10 @@ def _alarm(found: Findings) -> str:
     if 2 * (reasons != USED).sum() <= len(reasons):
         return ""
     rule = list(RULES)[int(np.bincount(reasons[reasons != USED]).argmax())]
-    capacity = (
-        sum(max(own[0][-1] for own in unit.curves.values()) for unit in found.plant.units.values())
-        if found.plant
-        else None
-    )
     advice = (
         "Check for a column that is mostly blank: the table `read` has each."
         if rule == "missing value"
-        else likely_mistake(whole, capacity)
+        else likely_mistake(whole, found.model.given or found.plant)
     )
     return (
         f"Most hours were rejected: {(reasons != USED).sum():,} of the {len(reasons):,} that are not idle, chiefly for "

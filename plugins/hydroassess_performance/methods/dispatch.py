@@ -29,7 +29,7 @@ from hydroassess_performance.plant import Plant
 from hydroassess_performance.unit_curves import CURVE_ROLES, tested_plant
 from hydroassess_performance.units import Floats, efficiency_of
 
-AVAILABLE = Role("flag", ["availability", "avail", "status", "in service"], required=False, by_unit=True)
+AVAILABLE = Role("flag", ["availability", "avail", "in service"], required=False, by_unit=True)
 AERATION = Role("flag", ["aerating", "air on"], required=False, by_unit=True)
 INDEPENDENT = "Hours are independent: a start or a stop costs nothing. The starts that this takes are counted."
 CURVE_RULES = (
