@@ -32,6 +32,11 @@ def test_help_imports_nothing_heavy(command):
     assert not imported & {"scipy", "polars", "matplotlib", "sqlmodel", "sqlalchemy", "numpy"}
 
 
+def test_a_method_on_files_imports_neither_the_store_nor_the_guides(cli):
+    ran = program("-X", "importtime", "-m", "hydroassess_app", "hydrology", "power", "--flow=1m3/s", "--head=1m")
+    assert ran.returncode == 0 and not re.search(r"sqlalchemy|guides\.model|xlsxwriter|matplotlib", ran.stderr)
+
+
 def test_a_current_store_needs_no_alembic_and_a_narrow_console_no_unicode(cli):
     cli.add_plant(PLANT.replace("Cedar Falls", "三峡"))
     cli.enter("1,turbine,runner,,2,,")

@@ -111,7 +111,7 @@ def test_a_schedule_by_hand(cli):
         (10, 20, approx(56.7), "ok"),
     ]
     assert (result["figures"]["infeasible_hours"], result["figures"]["energy_mwh"]) == (2, 63)
-    assert "lines 4, 5" in result["warnings"][0] and "In 1 it is above" in result["warnings"][0]
+    assert "lines 4, 5" in result["warnings"][0] and "is available: 1. Below" in result["warnings"][0]
     first, *_, last = csv.DictReader((cli.folder / "d.csv").read_text().splitlines())
     assert (first["time"], float(first["B_mw"]), float(last["flow_m3s"])) == ("2024-01-01 01:00", 16, approx(56.7))
     us = cli.json("performance dispatch --units us", *files)["tables"]["dispatch"][0]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from hydroassess.result import Result
@@ -16,8 +17,7 @@ def frame_of(columns: Mapping[str, Any]) -> pl.DataFrame:
 
     def plain(name: str, values: Any) -> pl.Series:
         if getattr(getattr(values, "dtype", None), "kind", "") == "M":
-            times = pl.Series(name, values.astype("M8[ms]"))
-            return times.cast(pl.String).str.head(19 if (times.dt.second() > 0).any() else 16)
+            return _spelt(values).alias(name)
         series = pl.Series(name, values)
         return (
             series.zip_with(series.is_finite(), pl.Series([None], dtype=series.dtype))
@@ -26,6 +26,19 @@ def frame_of(columns: Mapping[str, Any]) -> pl.DataFrame:
         )
 
     return pl.DataFrame([plain(name, values) for name, values in columns.items()])
+
+
+def _spelt(times: Any) -> pl.Series:
+    """Each day and each time of day is spelt once, which is several times quicker than spelling every row."""
+    days, clocks = np.divmod(times.astype("M8[s]").astype(np.int64), 86_400)
+    first, (seconds, which) = days.min() if len(days) else 0, np.unique(clocks, return_inverse=True)
+    dates = pl.Series(np.arange(first, days.max(initial=first) + 1).astype("M8[D]")).cast(pl.String)
+    hours = (
+        pl.Series(seconds.astype("M8[s]").astype("M8[ms]"))
+        .cast(pl.String)
+        .str.slice(10, 9 if (seconds % 60).any() else 6)
+    )
+    return dates.gather(days - first) + hours.gather(which)
 
 
 def in_rows(result: Result) -> Result:

@@ -132,6 +132,12 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def cell_of(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value) if isinstance(value, dict) else value
+
+
 def is_plain_number(name: str) -> bool:
     """Whether a number is a name, as a year is, and so takes no thousands separator."""
     return bool(re.search(r"(?i:(^|[_ ])id|year|seed)$|[a-z]ID$", name))

@@ -10,7 +10,6 @@ from pathlib import Path
 from hydroassess.dates import parse_date
 from hydroassess.errors import InputError, quoted
 from hydroassess.text import one_line
-from hydroassess.visits.log import Change
 
 PathLike = str | os.PathLike[str]
 Day = datetime.date | str
@@ -44,10 +43,6 @@ def author_of(by: str | None) -> str:
         return name_of(by or "", "--by") or one_line(getpass.getuser())
     except (OSError, KeyError, ImportError):
         return "unknown"
-
-
-def reasoned_change(action: str, by: str | None, reason: str) -> Change:
-    return Change(author_of(by), action, reason=name_of(reason, "--reason", 2000))
 
 
 def output_path(out: PathLike, *suffixes: str, store: Path) -> Path:

@@ -11,9 +11,9 @@ from hydroassess.sheets.cells import parse_score
 from hydroassess.text import count, fold_key, fold_name
 from hydroassess.visits.log import INSTALLED, Cell, Conflict, is_test
 from hydroassess.visits.wording import describe_cell, describe_opinions, describe_value
-from hydroassess_app.workflows.arguments import Day, PathLike, day_of, reasoned_change, store_path
+from hydroassess_app.workflows.arguments import Day, PathLike, day_of, store_path
 from hydroassess_app.workflows.rows import cell_row
-from hydroassess_app.workflows.stored import choose_visit
+from hydroassess_app.workflows.stored import choose_visit, reasoned_change
 from hydroassess_db.store import open_store
 
 

@@ -12,12 +12,17 @@ from hydroassess.plants.equipment import Equipment, Item
 from hydroassess.plants.model import Override, Plant, Selection
 from hydroassess.registry import Registry
 from hydroassess.text import fold_name, series
-from hydroassess.visits.log import Cell, Log
+from hydroassess.visits.log import Cell, Change, Log
 from hydroassess.visits.model import DESCRIPTION, PINS, STATUS, Assessment, Visit
+from hydroassess_app.workflows.arguments import author_of, name_of
 from hydroassess_db.connection import damaged
 from hydroassess_db.store import Store
 
 IMPORT = "import"
+
+
+def reasoned_change(action: str, by: str | None, reason: str) -> Change:
+    return Change(author_of(by), action, reason=name_of(reason, "--reason", 2000))
 
 
 def current_plant(store: Store, plant: str) -> Plant:

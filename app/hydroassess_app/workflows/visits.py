@@ -15,7 +15,7 @@ from hydroassess.visits.carry import equipment_for
 from hydroassess.visits.log import Log, Revision
 from hydroassess.visits.model import PINS, STATUS, Status
 from hydroassess.visits.wording import describe_item
-from hydroassess_app.workflows.arguments import Day, PathLike, day_of, reasoned_change, store_path
+from hydroassess_app.workflows.arguments import Day, PathLike, day_of, store_path
 from hydroassess_app.workflows.conflicts import plain_value
 from hydroassess_app.workflows.rows import cell_row, visit_row
 from hydroassess_app.workflows.stored import (
@@ -24,6 +24,7 @@ from hydroassess_app.workflows.stored import (
     current_plant,
     pins_of,
     previous_assessment,
+    reasoned_change,
     visits_of,
 )
 from hydroassess_db.store import open_store

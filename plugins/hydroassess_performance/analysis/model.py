@@ -66,7 +66,8 @@ def model_of(inputs: AnalyzeInputs, record: Record) -> Model:
         refuse(
             (is_partial, "--conduit: a record that does not tell its units apart can have only one that serves all.")
         )
-        built, measured = (dict(zip([(0,)], own.values(), strict=False)) for own in (built, measured))
+        whole: list[tuple[int, ...]] = [(0,)]
+        built, measured = (dict(zip(whole, own.values(), strict=False)) for own in (built, measured))
     refuse((measured.keys() - built.keys(), "--conduit-now needs a --conduit with the same units, to compare it with."))
     if stray := [name for name in known.units if find_unit(record.names, name) is None]:
         if len(stray) == len(known.units):

@@ -20,7 +20,7 @@ RULES = {
     "power spike": "a power is over three times its usual top, and no flow bears it out",
     "negative power": "a power is more negative than condensing explains: a tenth of the usual top",
     "negative flow": "a flow is below zero by over 1% of the greatest",
-    "flow spike": "spill or outflow is over ten times both its median in the nine values around it and the turbines' top",
+    "flow spike": "spill or outflow is over ten times both its median in the nine around it and the turbines' top",
     "efficiency over 1": "by gross head, for a unit or the plant; power with no flow is one",
     "efficiency too low": "under 30%, at over a fifth of the greatest flow",
     "outside the curves": "a unit's power is beyond its curve by over 5% of its last point",
@@ -131,7 +131,7 @@ def likely_mistake(record: Record, plant: Plant | None) -> str:
         and not 0.5 < (share := float(np.nanmedian(record.head)) / max(units[0].curves)) < 2
     ):
         said = f"The median head is {share:.3g} times the curves'. "
-        guesses += [(1, text) for factor, text in _MISTAKES["head"].items() if 0.6 < share * factor < 1.5]
+        guesses += [(1, text) for factor, text in _MISTAKES["head"].items() if 0.6 < share / factor < 1.5]
     if not said and capacity_mw and not 0.05 < (share := float(np.median(load[load > 0])) / capacity_mw) < 1.5:
         said = f"The median load is {share:.3g} times the curves' capacity. "
         guesses += [(1, text) for factor, text in _MISTAKES["power"].items() if 0.1 < share * factor < 1.2]

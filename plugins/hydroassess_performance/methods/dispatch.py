@@ -8,6 +8,7 @@ from time import monotonic
 from typing import Annotated
 
 import numpy as np
+import polars as pl
 
 from hydroassess import (
     Chart,
@@ -44,7 +45,7 @@ _SCHEDULE = {
     "available": AVAILABLE,
     "aeration": AERATION,
 }
-_STATUSES = np.array(["ok", "infeasible", "missing"], object)
+_STATUSES = pl.Series(["ok", "infeasible", "missing"])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,7 +129,7 @@ def dispatch(inputs: DispatchInputs) -> Result:
                 "flow_m3s": flow,
                 **{f"{name}_mw": own for name, own in zip(plant.units, power.T, strict=True)},
                 "efficiency": efficiency,
-                "status": _STATUSES[status].tolist(),
+                "status": _STATUSES.gather(status),
             }
         },
         tables={
@@ -158,8 +159,8 @@ def dispatch(inputs: DispatchInputs) -> Result:
         warnings=[
             *[
                 f"{schedule.where(*infeasible)}: no combination of units meets the load in {len(infeasible):,} of "
-                f"{count:,} rows. In {over:,} it is above what is available, and in the rest it is below a minimum or "
-                "in a gap between zones. They are marked infeasible, and left out of the totals."
+                f"{count:,} rows. Above what is available: {over:,}. Below a minimum, or in a gap between zones: "
+                f"{len(infeasible) - over:,}. They are marked infeasible, and left out of the totals."
             ]
             * bool(len(infeasible)),
             *[f"{schedule.where(*missing)}: the load or head is missing, so there is no dispatch."]
