@@ -91,6 +91,13 @@ def test_a_unit_between_and_beyond_its_heads():
     assert unit.range_mw(60) == approx((10, 25)) and unit.flow_m3s(30 * 8, 280) == approx(50 * 2)
 
 
+def test_a_curve_may_start_at_no_load(as_file):
+    text = "unit,head_m,power_mw,flow_m3s\nA,60,0,0\nA,60,10,25\nB,60,0,3\nB,60,10,21\n"
+    rows = dispatch(as_file(text), {"load_mw": [2, 8, 15, 20]}, head="60m").tables["dispatch"]
+    assert [row["flow_m3s"] for row in rows] == approx([5, 17.4, 33.5, 46])
+    assert (rows[0]["B_mw"], rows[1]["A_mw"]) == (0, 0)
+
+
 def test_a_schedule_by_hand(cli):
     schedule = (
         "time,load_mw,head_m,B available\n2024-01-01 01:00,24,60,yes\n2024-01-01 00:00,9,60,no\n2024-01-01 "

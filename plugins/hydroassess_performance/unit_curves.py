@@ -38,7 +38,7 @@ _GAP = 0.12  # of a unit's greatest power: so wide a stretch that was never run 
 
 
 def tested_plant(table: Table) -> tuple[Plant, list[str]]:
-    """And warnings. A point of no power and no flow only says that the unit can be off."""
+    """And warnings. A point of no power is the flow at no load, and is passed over if it has only an efficiency."""
     if "flow" not in table and "efficiency" not in table:
         raise InputError(
             f"{table.where(0)}: curves need a column of flow or of efficiency. Name it with --column flow=HEADER."
@@ -48,11 +48,11 @@ def tested_plant(table: Table) -> tuple[Plant, list[str]]:
     given, stated = known.get("flow", blank), known.get("efficiency", blank)
     with np.errstate(all="ignore"):
         flow = np.where(np.isnan(given), power / (WEIGHT * head * stated), given)
-    efficiency, is_point = efficiency_of(power, flow, head), power != 0
+    efficiency, is_point = efficiency_of(power, flow, head), (power != 0) | ~np.isnan(given)
     faults = {
         "the unit is blank. Fill it in": np.array([not name for name in names]),
         "the head, power or flow is blank, zero or negative. Correct it": ~(
-            (head > 0) & (power > 0) & (flow > 0) & (flow < np.inf)
+            (head > 0) & (power >= 0) & ((flow > 0) | (power == 0) & (flow == 0)) & (flow < np.inf)
         ),
         "the efficiency is over 1. Check the row, and the units of the head, power and flow": efficiency > 1 + 1e-9,
     }
@@ -85,7 +85,10 @@ def tested_plant(table: Table) -> tuple[Plant, list[str]]:
         ]
     refuse(
         *((True, text) for text in problems[:20]),
-        (not is_point.any(), "The curves have no point with any power. Check the file."),
+        (
+            not all(max(rows) > 0 for own in points.values() for rows in own.values()) or not is_point.any(),
+            "A curve has no point with any power. Check the file.",
+        ),
     )
     curves = {
         key: {at: (list(rows), flow[list(rows.values())]) for at, rows in own.items()} for key, own in points.items()

@@ -125,8 +125,10 @@ class Unit:
 
 
 def _sorted(power: ArrayLike, flow: ArrayLike) -> tuple[Floats, Floats]:
+    """No power means that a unit is off, so a curve that starts there is made to start just above."""
     powers, first = np.unique(np.asarray(power, np.float64), return_index=True)
-    return powers, np.asarray(flow, np.float64)[first]
+    running = np.maximum(powers, 1e-9 * powers[-1])
+    return running, np.interp(running, powers, np.asarray(flow, np.float64)[first])
 
 
 def _extended(grid: Floats, power: Floats, flow: Floats) -> Floats:
