@@ -7,6 +7,7 @@ from hydroassess.hookspecs import Command, Reader, hookimpl
 from hydroassess.lazy import lazy_exports
 from hydroassess.result import Chart, Line, Result, rows_of
 from hydroassess.scoring.bands import band
+from hydroassess.text import count, some
 
 if TYPE_CHECKING:
     from hydroassess.methods.fields import File, Option, Stored
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from hydroassess.reader.table import Table
     from hydroassess.reader.whole import WholeTable
     from hydroassess.records import Participation, Program
+    from hydroassess.regression import Fit, least_squares
     from hydroassess.stored import Score, StoredPlant, StoredVisit, VisitScores
     from hydroassess.timeseries import TimeSeries
     from hydroassess.turbines import turbine_efficiency
@@ -29,6 +31,8 @@ else:
         {
             "Column": "reader.raw",
             "File": "methods.fields",
+            "Fit": "regression",
+            "least_squares": "regression",
             "Option": "methods.fields",
             "Participation": "records",
             "Program": "records",
@@ -57,6 +61,7 @@ __all__ = [
     "Column",
     "Command",
     "File",
+    "Fit",
     "InputError",
     "Line",
     "OperationError",
@@ -78,13 +83,16 @@ __all__ = [
     "WholeTable",
     "band",
     "convert",
+    "count",
     "hookimpl",
     "lazy_exports",
+    "least_squares",
     "method",
     "parse_quantity",
     "refuse",
     "report_progress",
     "rows_of",
+    "some",
     "turbine_efficiency",
     "unit_key",
 ]

@@ -6,11 +6,16 @@ import math
 import re
 import unicodedata
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from hydroassess.errors import quoted
 from hydroassess.numerals import parse_number
 from hydroassess.text import series
+
+if TYPE_CHECKING:
+    from hydroassess.timeseries import Floats
+
+Amount = TypeVar("Amount", float, "Floats")
 
 SHARE = "share"  # the unit of a plain fraction
 
@@ -27,10 +32,10 @@ _DIMENSIONS: dict[str, tuple[str, dict[str, tuple[float, str]]]] = {
         {
             "m": (1, "metre|metres|meter|meters|masl"),
             "cm": (0.01, ""),
-            "mm": (0.001, ""),
+            "mm": (0.001, "mm yr|mm year|mm a"),
             "km": (1000, ""),
-            "ft": (_FOOT, "feet|foot"),
-            "in": (_FOOT / 12, "inch|inches"),
+            "ft": (_FOOT, "feet|foot|ftmsl|ft msl"),
+            "in": (_FOOT / 12, "inch|inches|in yr|in year"),
         },
     ),
     "area": (
@@ -52,7 +57,10 @@ _DIMENSIONS: dict[str, tuple[str, dict[str, tuple[float, str]]]] = {
             "km3": (1e9, "bcm"),
             "ft3": (_FOOT**3, "cubic feet"),
             "af": (_ACRE_FOOT, "acre ft|acre feet|ac ft|acft|acreft|acrefeet"),
-            "taf": (1e3 * _ACRE_FOOT, "kaf|1000 af|thousand af|1000 acre ft|1000 acre feet|thousand acre feet"),
+            "taf": (
+                1e3 * _ACRE_FOOT,
+                "kaf|1000 af|1 000 af|thousand af|1000 acre ft|1000 acre feet|thousand acre feet",
+            ),
             "maf": (1e6 * _ACRE_FOOT, "million af|million acre feet"),
         },
     ),
@@ -84,10 +92,15 @@ _DIMENSIONS: dict[str, tuple[str, dict[str, tuple[float, str]]]] = {
             "TWh": (3.6e15, ""),
         },
     ),
+    "temperature": (
+        "10C",
+        {"C": (1, "degc|deg c|celsius"), "F": (5 / 9, "degf|deg f|fahrenheit"), "K": (1, "kelvin")},
+    ),
     "time": ("2500h", {"h": (3600, "hr|hour|hours"), "d": (_DAY, "day|days")}),
     "money": ("250000USD", {"USD": (1, "dollars"), "kUSD": (1e3, "k usd|1000 usd"), "MUSD": (1e6, "m usd")}),
     "share": ("85%", {SHARE: (1, "fraction"), "%": (0.01, "percent|pct")}),
 }
+_ZEROS = {"C": 273.15, "F": 459.67 * 5 / 9}  # in kelvin
 _RATIOS = {
     "power per flow": ("10kW/cfs", ("kW/cfs", "kW/(m3/s)", "MW/kcfs")),
     "money per energy": ("45USD/MWh", ("USD/MWh", "USD/kWh")),
@@ -99,6 +112,11 @@ class Unit(NamedTuple):
     name: str
     dimension: str
     size: float
+
+    def to(self, other: Unit, value: Amount) -> Amount:
+        value = value * (self.size / other.size)
+        shift = (_ZEROS.get(self.name, 0) - _ZEROS.get(other.name, 0)) / other.size
+        return value + shift if shift else value
 
 
 def unit_words(text: str) -> list[str]:
@@ -152,9 +170,9 @@ def example_of(unit: str) -> str:
     return (_RATIOS[dimension] if dimension in _RATIOS else _DIMENSIONS[dimension])[0]
 
 
-def convert(value: float, unit: str, to: str) -> float:
-    """A value in another unit: `convert(1, "cfs", "m3/s")`. For an array, multiply by the result for 1."""
-    return value * (unit_like(unit, to).size / known_unit(to).size)
+def convert(value: Amount, unit: str, to: str) -> Amount:
+    """A value or an array in another unit: `convert(1, "cfs", "m3/s")`."""
+    return unit_like(unit, to).to(known_unit(to), value)
 
 
 def parse_quantity(text: object, unit: str) -> float:

@@ -14,14 +14,15 @@ if TYPE_CHECKING:
 class Line:
     """One series of a chart, as lists or arrays. `x` may be times, and a missing `y` breaks the line.
 
-    An `area` is shaded from `base` to `y`, and bars may start from a `base` too.
+    An `area` is shaded from `base` to `y`, and bars may start from a `base` too. A `band` is an area so faint that
+    several can overlap, and has no place in the legend.
     `dots` are faint points. Points may have an interval, from `low` to `high`.
     """
 
     label: str
     x: Any
     y: Any
-    style: Literal["line", "dashed", "points", "dots", "bars", "area"] = "line"
+    style: Literal["line", "dashed", "points", "dots", "bars", "area", "band"] = "line"
     base: Any = None
     low: Any = None
     high: Any = None
@@ -32,7 +33,8 @@ class Chart:
     """What to draw. `x` and `y` are names as figures have them, such as `flow_m3s`, which gives the axes their units.
 
     A `log` chart can still show zero and negative values. `y_range` cuts the chart off. The `layout` "rows" gives each
-    category of `x` a row, for bars side by side or points, and "map" takes `x` and `y` as longitude and latitude.
+    category of `x` a row, for bars side by side or points; "map" takes `x` and `y` as longitude and latitude; and
+    "log-log" is for positive values that span decades.
     """
 
     title: str
@@ -42,7 +44,7 @@ class Chart:
     log: bool = False
     y_range: Sequence[float] | None = None
     caption: str = ""
-    layout: Literal["plain", "rows", "map"] = "plain"
+    layout: Literal["plain", "rows", "map", "log-log"] = "plain"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +56,8 @@ class Result:
 
     `notes` say how the figures were found. `labels` give names their wording, and one that ends in "(%)" shows a share
     as a percentage. `details` names the tables that are too long for a screen or a page, and go only to files.
-    Figures or columns such as `mean_low`, `mean_high` and `mean_se` are shown with `mean`, as its interval.
+    Figures or columns such as `mean_low`, `mean_high` and `mean_se` are shown with `mean`, as its interval. A unit
+    stays last: `mean_low_kw` goes with `mean_kw`.
     `subject` goes under the title, in place of the first file's name, and `summary` says in words what was found.
     The host keeps `records` in the store. `long_tables` are given as columns of arrays, which is far quicker for many
     rows. They become the first of the `tables`, and are details.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ class TimeSeries:
     roles, one may be NaN at a time when another is known. `monthly` says that there is one value for each calendar
     month. A record that is not `dated` came with no times: its values weigh the same, and `times` mean nothing.
     `conflicting` marks the times that were given twice with different values, where blanks are kept.
+    `units` are those that the values are in.
     """
 
     name: str
@@ -40,6 +41,7 @@ class TimeSeries:
     monthly: bool = False
     dated: bool = True
     conflicting: NDArray[np.bool_] | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
     _skipped_hours: float = 0  # by which clocks went forward from the first value to the last, if zones tell
 
     def __getitem__(self, role: str) -> Floats:

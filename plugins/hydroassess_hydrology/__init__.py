@@ -1,4 +1,4 @@
-"""Power and energy from flow records: five methods, and the plain functions of arrays that lie under them."""
+"""Power and energy from rivers and reservoirs: methods, and the plain functions of arrays that lie under them."""
 
 from typing import TYPE_CHECKING
 
@@ -11,13 +11,23 @@ __all__ = [
     "exceedance",
     "firm_flow_m3s",
     "flow_at_exceedance",
+    "head_fit",
     "headwater",
     "headwater_charges_usd",
     "hydraulic_power_kw",
+    "physical_fit",
     "plant_power_kw",
     "potential",
     "power",
+    "power_error_parts_kw",
+    "production_fit",
+    "reach_power_kw",
+    "reaches",
+    "regional",
+    "regional_flow_m3s",
+    "reservoir",
     "standard_gain_mwh",
+    "validate",
     "yearly_energy_mwh",
 ]
 
@@ -27,11 +37,17 @@ _METHODS = {
     "potential": "A site's power potential, and the energy of a plant there.",
     "headwater": "The energy that a plant gains from reservoirs upstream.",
     "charges": "Share a headwater project's cost among the plants that gain.",
+    "reservoir": "How a reservoir's level and energy follow its flows, and scenarios.",
+    "reaches": "The power potential of each reach of a river network.",
+    "regional": "Mean flow at ungauged places, from the gauged basins of their region.",
+    "validate": "Set estimates of head, flow and power against measured plants.",
 }
 _FUNCTIONS = {
     "flows": ("exceedance", "flow_at_exceedance"),
     "plant": ("firm_flow_m3s", "hydraulic_power_kw", "plant_power_kw", "yearly_energy_mwh"),
     "gains": ("enhanced_gain_mwh", "headwater_charges_usd", "standard_gain_mwh"),
+    "streams": ("power_error_parts_kw", "reach_power_kw", "regional_flow_m3s"),
+    "pool.fits": ("head_fit", "physical_fit", "production_fit"),
     **{f"methods.{name}": (name,) for name in _METHODS},
 }
 
@@ -39,7 +55,7 @@ _FUNCTIONS = {
 @hookimpl
 def register_methods() -> list[Command]:
     return [
-        Command("hydrology", "Turn flow records into power and energy."),
+        Command("hydrology", "Turn records of rivers and reservoirs into power and energy."),
         *(Command(f"hydrology {name}", summary, f"{__name__}:{name}") for name, summary in _METHODS.items()),
     ]
 
@@ -52,6 +68,12 @@ if TYPE_CHECKING:
     from hydroassess_hydrology.methods.headwater import headwater
     from hydroassess_hydrology.methods.potential import potential
     from hydroassess_hydrology.methods.power import power
+    from hydroassess_hydrology.methods.reaches import reaches
+    from hydroassess_hydrology.methods.regional import regional
+    from hydroassess_hydrology.methods.reservoir import reservoir
+    from hydroassess_hydrology.methods.validate import validate
     from hydroassess_hydrology.plant import firm_flow_m3s, hydraulic_power_kw, plant_power_kw, yearly_energy_mwh
+    from hydroassess_hydrology.pool.fits import head_fit, physical_fit, production_fit
+    from hydroassess_hydrology.streams import power_error_parts_kw, reach_power_kw, regional_flow_m3s
 else:
     __getattr__ = lazy_exports(__name__, {name: module for module, names in _FUNCTIONS.items() for name in names})

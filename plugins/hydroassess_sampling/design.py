@@ -8,14 +8,14 @@ from typing import Literal
 
 import numpy as np
 
-from hydroassess import InputError, refuse
+from hydroassess import InputError, refuse, some
 from hydroassess_sampling.allocation import allocate, inclusion_probabilities
 from hydroassess_sampling.arrays import Floats, Ints, Mask, floats, sums
 from hydroassess_sampling.balancing import Balancing, balancing
 from hydroassess_sampling.categories import Categories, crossed, merged, named_group
 from hydroassess_sampling.draws import draw_samples
 from hydroassess_sampling.inventory import Inventory
-from hydroassess_sampling.wording import folded, plants, some
+from hydroassess_sampling.wording import folded, plants
 
 Allocation = Literal["proportional", "neyman", "equal"]
 

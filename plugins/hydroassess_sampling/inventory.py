@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hydroassess import InputError, WholeTable, refuse
+from hydroassess import InputError, WholeTable, refuse, some
 from hydroassess_sampling.arrays import Floats, Ints, sums
 from hydroassess_sampling.categories import BLANK, of_texts
 from hydroassess_sampling.columns import Column, Columns
-from hydroassess_sampling.wording import choices, folded, plants, some
+from hydroassess_sampling.wording import choices, folded, plants
 
 
 @dataclass

@@ -6,10 +6,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
-
-def some(names: Iterable[object], most: int = 8) -> str:
-    texts = [str(name) for name in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+from hydroassess import some
 
 
 def plants(number: float) -> str:

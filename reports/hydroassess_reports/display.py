@@ -20,8 +20,6 @@ _UNITS = {
 # For those that differ in the US: the ending there, and how that is shown.
 _US = {"m3s": ("cfs", "cfs"), "m3": ("af", "af"), "km2": ("mi2", "mi²"), "mm": ("in", "in"), "m": ("ft", "ft")}
 
-INTERVAL = ("_low", "_high", "_se")  # the endings of the names that go with an estimate's
-
 Row = Mapping[str, Any]
 
 
@@ -51,8 +49,7 @@ class Display:
         self.is_us, self.labels = units == "us", labels or {}
 
     def __getitem__(self, name: str) -> Shown:
-        ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
-        stem = name.removesuffix(f"_{ending}") if ending else name
+        stem, ending = _split(name)
         words = self.labels.get(name) or stem[:1].upper() + stem[1:].replace("_", " ")
         if words.endswith("(%)"):
             return Shown(words.removesuffix("(%)").strip(), "%", name, 1)
@@ -71,6 +68,8 @@ class Display:
 
     def column(self, name: str, values: Sequence[Any]) -> list[str]:
         """With as many decimals all the way down as a usual value needs, and no value rounded to nothing."""
+        if name == "p_value":
+            return ["" if value is None else "<0.001" if value < 0.001 else f"{value:.3f}" for value in values]
         shown = self[name]
         numbers = [value * shown.scale if is_number(value) else None for value in values]
         sizes = [abs(number) for number in numbers if number]
@@ -84,7 +83,7 @@ class Display:
     def interval(self, name: str, row: Row) -> tuple[str, str, str]:
         """An estimate, its interval and its standard error, to the digits that the interval's width warrants."""
         shown = self[name]
-        value, low, high, se = (row.get(name + end) for end in ("", *INTERVAL))
+        value, low, high, se = (row.get(key) for key in (name, *interval_names(name)))
         if low is None or high is None or value is None:
             return self._amount(name, value, None), "", ""
         decimals = _decimals((high - low) * shown.scale / 2, 2) if high > low else None
@@ -118,7 +117,7 @@ class Display:
         twins = [
             (values * self[values.name].factor).alias(self[values.name].key)
             for values in frame
-            if self[values.name].factor != 1
+            if self[values.name].factor != 1 and values.dtype.is_numeric()
         ]
         text: str = frame.with_columns(twins).write_json()
         return text if text.isascii() else re.sub(r"[^\x00-\x7f]", lambda match: json.dumps(match[0])[1:-1], text)
@@ -143,11 +142,22 @@ def is_plain_number(name: str) -> bool:
     return bool(re.search(r"(?i:(^|[_ ])id|year|seed)$|[a-z]ID$", name))
 
 
+def _split(name: str) -> tuple[str, str]:
+    ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
+    return name.removesuffix(f"_{ending}") if ending else name, ending
+
+
+def interval_names(name: str) -> list[str]:
+    """Those of an estimate's two ends and its standard error, which keep its unit last."""
+    stem, ending = _split(name)
+    return ["_".join(filter(None, (stem, part, ending))) for part in ("low", "high", "se")]
+
+
 def with_intervals(names: Iterable[str]) -> dict[str, bool]:
     """The names to show, and whether each has an interval, which is then shown with it."""
     given = dict.fromkeys(names)
-    estimates = {name for name in given if all(name + end in given for end in INTERVAL[:2])}
-    folded = {name + end for name in estimates for end in INTERVAL}
+    estimates = {name for name in given if all(key in given for key in interval_names(name)[:2])}
+    folded = {key for name in estimates for key in interval_names(name)}
     return {name: name in estimates for name in given if name not in folded}
 
 

@@ -23,7 +23,7 @@ def draw(axes: Axes, chart: Chart, display: Display) -> None:
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(MUTED)
-    if len(chart.lines) > 1:
+    if sum(line.style != "band" for line in chart.lines) > 1:
         handles, labels = axes.get_legend_handles_labels()
         place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
         axes.legend(handles, [label.removeprefix(" ") for label in labels], ncols=5, frameon=False, **place)
@@ -31,7 +31,7 @@ def draw(axes: Axes, chart: Chart, display: Display) -> None:
 
 def inches_high(chart: Chart) -> float:
     if chart.layout != "rows":
-        return 4.2 if chart.layout == "map" else 2.9
+        return 2.9 if chart.layout == "plain" else 4.2
     rows = len({name for line in chart.lines for name in line.x})
     return min(8.5, 0.65 + 0.2 * (len(chart.lines) > 1) + rows * (0.13 + 0.075 * len(chart.lines)))
 
@@ -76,7 +76,7 @@ def _draw_plain(axes: Axes, chart: Chart, display: Display) -> None:
     x, y = display[chart.x], display[chart.y]
     xs = [_positions(line, x.scale) for line in chart.lines]
     ys = [np.array(line.y, dtype=float) * y.scale for line in chart.lines]
-    counts = {style: itertools.count() for style in ("line", "dashed", "points", "dots", "bars", "area")}
+    counts = {style: itertools.count() for style in ("line", "dashed", "points", "dots", "bars", "area", "band")}
     for line, across, up in zip(chart.lines, xs, ys, strict=True):
         _draw_line(axes, line, across, up, y.scale, next(counts[line.style]))
 
@@ -85,6 +85,10 @@ def _draw_plain(axes: Axes, chart: Chart, display: Display) -> None:
     values = np.concatenate([np.zeros(0), *ys])
     if chart.layout == "map":
         axes.set_aspect(1 / max(0.2, np.cos(np.radians(np.nanmedian(values)))), "datalim")
+    elif chart.layout == "log-log":
+        axes.set(xscale="log", yscale="log")
+        axes.xaxis.set(major_formatter=FuncFormatter(_tick), minor_formatter=NullFormatter())
+        axes.yaxis.set_minor_formatter(NullFormatter())
     elif chart.log and (values > 0).any():
         _log_scale(axes, values)
     elif chart.y_range:
@@ -109,7 +113,10 @@ def _positions(line: Line, scale: float) -> Any:
 
 def _draw_line(axes: Axes, line: Line, x: Any, y: Any, scale: float, n: int) -> None:
     label = f" {line.label}"  # matplotlib hides a label that starts with an underscore
-    if line.style == "area":
+    if line.style == "band":
+        base = np.array(line.base, dtype=float) * scale
+        axes.fill_between(x, base, y, facecolor=SERIES[n % len(SERIES)], alpha=0.16, linewidth=0)
+    elif line.style == "area":
         base = 0 if line.base is None else np.array(line.base, dtype=float) * scale
         fill = AREA_FILL[n % len(AREA_FILL)]
         axes.fill_between(

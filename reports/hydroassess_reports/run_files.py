@@ -70,6 +70,8 @@ def _long_csv(frame: pl.DataFrame, display: Display) -> bytes:
             values = values.replace_strict({True: "yes", False: "no"})
         elif values.dtype == pl.String and values.str.contains(f"^{FORMULA_LIKE.pattern}").any():
             values = values.str.replace(f"^({FORMULA_LIKE.pattern})", "'${1}")
+        if not values.dtype.is_numeric():
+            return values.alias(guard_text(values.name))
         return (values * shown.factor if shown.factor != 1 else values).alias(guard_text(shown.key))
 
     content = io.BytesIO()

@@ -19,10 +19,14 @@ from hydroassess.methods.progress import Progress
 from hydroassess.quantities import SHARE, example_of, known_unit
 from hydroassess.reader.selection import OPTIONS
 from hydroassess.registry import Registry
+from hydroassess.result import Result
+from hydroassess.text import series
 from hydroassess.timeseries import TimeSeries
 from hydroassess_app.cli import options
+from hydroassess_app.cli.output import emit
 from hydroassess_app.cli.run_view import emit_run
 from hydroassess_app.workflows.methods import Outputs, load_method, perform
+from hydroassess_app.workflows.templates import templates_of, write_templates
 
 _OUTPUTS = {
     "as_json": (options.Json, False),
@@ -43,11 +47,17 @@ def method_command(registry: Registry, command: Command) -> Any:
 
     def run(as_json: bool, **given: Any) -> None:
         outputs = Outputs(**{field.name: given.pop(field.name) for field in fields(Outputs)})
+        given = {name: value for name, value in given.items() if value != []}
+        if targets := given.pop("template", None):
+            files = [str(path) for path in write_templates(method, given, targets)]
+            said = f"Wrote {series(files)}. Put your own rows in place of the invented ones."
+            emit(Result(tables={"files": [{"file": file} for file in files]}), as_json, said)
+            return
         with _progress_bar(command.path) as progress:
-            done = perform(registry, command.path, {k: v for k, v in given.items() if v != []}, outputs, progress)
+            done = perform(registry, command.path, given, outputs, progress)
         emit_run(done, as_json, outputs.units, outputs.out)
 
-    parameters = {field.name: _parameter(field) for field in method._fields if field.has_option}
+    parameters = {field.name: _parameter(field, method._has_template) for field in method._fields if field.has_option}
     parameters |= _reading_options(method) | _OUTPUTS
     if not method._for_plants:
         parameters["plant"] = Annotated[str | None, typer.Option("--plant", hidden=True)], None
@@ -64,13 +74,15 @@ def method_command(registry: Registry, command: Command) -> Any:
     return typer.main.get_command(app)
 
 
-def _parameter(field: Field) -> tuple[Any, Any]:
+def _parameter(field: Field, has_template: bool) -> tuple[Any, Any]:
     """Each value stays text here. The method reads it, as it does for a caller in Python."""
     marker, about = field.marker, field.marker.help
     if isinstance(marker, File):
         roles = marker._role_names(field.kind is TimeSeries)
         about += f" Give several, or a folder, for a table of {marker.each}s." * bool(marker.each)
         about, metavar = about + f" Roles: {', '.join(roles)}." * bool(roles), "FILE"
+        for shape in field.shapes:
+            about += " With --{} {}: ".format(*shape.when or ()) + f"{shape.help} Roles: {', '.join(shape.roles)}."
     elif isinstance(marker, Stored):
         metavar = "NAME"
     elif field.kind is bool:
@@ -82,7 +94,7 @@ def _parameter(field: Field) -> tuple[Any, Any]:
         metavar = "|".join(field.choices) or {int: "N", float: "NUMBER", str: "TEXT", date: "DATE"}[field.kind]
     about += f" Default: {field.default_text}." * bool(field.default_text)
     kind = list[str] | None if field.is_repeatable else str | None
-    default = inspect.Parameter.empty if field.is_required else None
+    default = inspect.Parameter.empty if field.is_required and not has_template else None
     if field.is_positional:
         return Annotated[
             kind,
@@ -100,6 +112,11 @@ def _reading_options(method: Method) -> dict[str, tuple[Any, Any]]:
         for name, (flag, metavar, about) in OPTIONS.items()
         if method._reads and (has_roles or name not in ("column", "site", "start", "end"))
     }
+    if method._has_template:
+        names = [name for name in templates_of(method, {}) if name != "file"]
+        about = "Write an invented example of FILE to fill in, and do nothing else."
+        about += f" For another input, name it, as in {names[0]}=FILE.csv." if names else ""
+        found["template"] = Annotated[list[str] | None, typer.Option(metavar="FILE.csv", help=about)], None
     if method._each:
         about = "Among many records, skip those that are refused, and say so."
         found["skip_bad"] = Annotated[bool, typer.Option("--skip-bad", help=about)], False

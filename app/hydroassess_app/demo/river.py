@@ -10,14 +10,6 @@ from hydroassess_app.demo.invent import MARK
 
 _DAY_MM3 = 0.0864  # what 1 m3/s comes to in a day
 
-DOWNSTREAM = MARK + (
-    "plant,owner,capacity_mw,gain_mwh\n"
-    "Larch Narrows,Example Power,112,96000\n"
-    "Larch Falls,Example Power,18,14500\n"
-    "Mill Weir,Example Mill,1.2,600\n"
-    "Estuary Barrage,Example City,40,21000\n"
-)
-
 
 def flow_and_storage() -> tuple[str, str]:
     """Twenty water years of snowmelt and storms. The reservoir releases more as it fills, and spills when full."""

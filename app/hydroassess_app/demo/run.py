@@ -10,18 +10,19 @@ from typing import Any
 
 from hydroassess.errors import InputError
 from hydroassess.files import replacing
+from hydroassess.methods.fields import File
 from hydroassess.plants.equipment import Equipment
 from hydroassess.plants.load import load_plant
 from hydroassess.records import Program
-from hydroassess.registry import Registry
+from hydroassess.registry import GROUP, Registry
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess.visits.model import Visit
 from hydroassess_app.demo import fleet, operation
 from hydroassess_app.demo.invent import HERE, invented_assessment
-from hydroassess_app.demo.river import DOWNSTREAM, flow_and_storage
+from hydroassess_app.demo.river import flow_and_storage
 from hydroassess_app.workflows.importing import import_visit
-from hydroassess_app.workflows.methods import run_method
+from hydroassess_app.workflows.methods import load_method, run_method
 from hydroassess_app.workflows.plants import add_plant
 from hydroassess_app.workflows.reporting import write_report
 from hydroassess_app.workflows.scoring import score_visit
@@ -42,7 +43,6 @@ _FILES = {
     "larch-potential.html": "a method's page: the site's power potential",
     "larch-flow.csv": "the river's daily flow",
     "larch-storage.csv": "the daily storage of a reservoir upstream",
-    "larch-downstream.csv": "the plants that gain from that reservoir",
     "larch.toml": "the plant file",
     "hydroassess.db": "the store",
 }
@@ -61,6 +61,7 @@ _FLEET_FILES = {
     "fleet-plants.csv": "the inventory that it was drawn from",
     "fleet-teams.csv": "three teams' scores of one plant",
 }
+_EXAMPLES = {"example-*.csv": "the files for the other examples in the help"}
 
 
 def run_demo(folder: Path) -> Result:
@@ -73,15 +74,18 @@ def run_demo(folder: Path) -> Result:
         raise InputError(
             f"{db} holds other plants or programs, and invented data must stay out of it. Give the demo another folder."
         )
-    guides = Registry().guides
+    registry = Registry()
+    guides = registry.guides
     equipment = Equipment(load_plant(HERE / "larch.toml", guides)[0], guides)
     first, second = (score(invented_assessment(equipment, v, with_readings=v is _VISITS[1])) for v in _VISITS)
     _write(plant_file, partial(_copy, "larch.toml"))
     _write(sheet, partial(write_flat, Issue(first, dated=True)))
     _write(readings, partial(_copy, "readings-2019.csv"))
     _write(workbook, partial(write_book, Issue(second, dated=True, previous=first)))
-    for path, text in zip(river, (*flow_and_storage(), DOWNSTREAM), strict=True):
+    for path, text in zip(river, flow_and_storage(), strict=True):
         _write(path, partial(_put, text))
+    for example in _examples(registry):
+        _write(folder / f"example-{example.name}", partial(_put, example.read_text(encoding="utf-8")))
 
     add_plant(plant_file, db=db, by="demo")
     for file, visit in ((sheet, _VISITS[0]), (readings, _VISITS[0]), (workbook, _VISITS[1])):
@@ -115,11 +119,22 @@ def run_demo(folder: Path) -> Result:
     tables = {
         "files": [
             {"file": str(folder / name), "holds": about}
-            for name, about in (_FILES | _OPERATION_FILES | _FLEET_FILES).items()
+            for name, about in (_FILES | _OPERATION_FILES | _FLEET_FILES | _EXAMPLES).items()
         ],
         "next": [{"command": command} for command in commands],
     }
     return Result(figures=scores.figures, tables=scores.tables | tables, warnings=scores.warnings)
+
+
+def _examples(registry: Registry) -> set[Path]:
+    """The templates of our own methods."""
+    paths = [
+        path for path, (command, plugin) in registry.commands.items() if command.target and plugin.distribution == GROUP
+    ]
+    markers = [
+        one for path in paths for field in load_method(registry, path)._fields for one in (field.marker, *field.shapes)
+    ]
+    return {marker.template for marker in markers if isinstance(marker, File) and marker.template}
 
 
 def _analyse(page: Path, record: Path, schedule: Path, *curves: Path) -> None:

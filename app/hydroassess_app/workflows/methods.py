@@ -116,12 +116,14 @@ def perform(
     with redirect_stdout(sys.stderr), _lookup(method, outputs.db) as look_up:
         result = call.result(progress, look_up)
 
+    is_unsigned = outputs.by and plant is None and not result.records
+    idle = ["--by names the person who stores a run, and had no use here without --plant."] * bool(is_unsigned)
     releases = {GROUP: version(GROUP), plugin.distribution: plugin.version}
     run = Run(
         method=path,
         title=method._title,
         version=" and ".join(f"{name} {release}" for name, release in releases.items()),
-        result=replace(result, warnings=[*registry.warnings, *result.warnings]),
+        result=replace(result, warnings=[*registry.warnings, *idle, *result.warnings]),
     )
     now = datetime.now(UTC).isoformat(timespec="seconds")
     shown = run

@@ -8,6 +8,7 @@ import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from hydroassess.dates import parse_date
@@ -24,6 +25,7 @@ from hydroassess.text import fold_key, one_line
 from hydroassess.timeseries import TimeSeries
 
 _HOST_OPTIONS = {*OPTIONS, "from", "to", "skip_bad", "json", "as_json", "out", "table", "units", "db", "by", "help"}
+_HOST_OPTIONS |= {"template"}
 _LARGEST = 1e15
 
 
@@ -32,7 +34,8 @@ class Option:
     """Marks a float, int, str, bool, date or Literal, or a list of them, as an option.
 
     With a `unit`, users must give one of its kind, and the method gets the value in this one, which is also that of
-    the default and the bounds. The unit "share" takes 0.9 or 90%, up to 1.
+    the default and the bounds. The unit "share" takes 0.9 or 90%, up to 1. One that is `for_one` record, as its
+    area is, is refused when the command is given many.
     """
 
     help: str
@@ -42,15 +45,20 @@ class Option:
     at_least: float | None = None
     at_most: float | None = None
     positional: bool = False
+    for_one: bool = False
 
 
 @dataclass(frozen=True)
 class File:
     """Marks a `TimeSeries`, a list of them, or a `Table`, as read from a file by these roles; or a `WholeTable`.
 
-    A `Table` has times if a role "time" has the unit "time". For a `WholeTable`, which has no roles:
+    `template` is the path of a small CSV file, which --template writes for the user to fill in. An input may have
+    further `File`s, each for `when` an option has a value, as ("model", "end-use").
 
-    - `named_by` are the inputs whose values are headers that it must have, which tells its sheet from others.
+    A `Table` has times if a role "time" has the unit "time". Its `others` are the columns whose headers are the values
+    of the inputs `named_by` and, with `others`, all that have no role. For a `WholeTable`, which has no roles:
+
+    - `named_by` tells its sheet from others.
     - `sheet` is the one to take from a workbook that has it, unless --sheet says.
     - `where` says what --where does to the rows that fail it: drop them, mark them in `passing`, or nothing.
 
@@ -71,6 +79,9 @@ class File:
     lead_in: bool = False
     keeps_blanks: bool = False
     named_by: Sequence[str] = ()
+    others: bool = False
+    template: Path | None = None
+    when: tuple[str, str] | None = None
     sheet: str = ""
     where: Literal["drop", "mark", "ignore"] = "drop"
 
@@ -100,6 +111,12 @@ class Field:
     kind: Any
     is_list: bool
     default: Any  # dataclasses.MISSING if it must be given
+    shapes: Sequence[File] = ()  # those that are for `when` an option has a value
+
+    def shaped(self, values: Mapping[str, Any]) -> Field:
+        """As it is when the options have these values."""
+        fitting = [shape for shape in self.shapes if shape.when and values.get(shape.when[0]) == shape.when[1]]
+        return dataclasses.replace(self, marker=fitting[0]) if fitting else self
 
     @property
     def is_positional(self) -> bool:
@@ -187,7 +204,8 @@ def fields_of(inputs: type) -> list[Field]:
 
 def _field(field: dataclasses.Field[Any], hint: Any) -> Field:
     kind, *extras = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
-    markers = [extra for extra in extras if isinstance(extra, Option | File | Stored)]
+    shapes = [extra for extra in extras if isinstance(extra, File) and extra.when]
+    markers = [extra for extra in extras if isinstance(extra, Option | File | Stored) and extra not in shapes]
     if (
         len(markers) != 1
         or field.name in _HOST_OPTIONS
@@ -211,4 +229,4 @@ def _field(field: dataclasses.Field[Any], hint: Any) -> Field:
     if not is_known:
         raise TypeError(f'The input "{field.name}" has a type that {type(marker).__name__} does not take.')
     default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
-    return Field(field.name, marker, kind, is_list, default)
+    return Field(field.name, marker, kind, is_list, default, shapes)

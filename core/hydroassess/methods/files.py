@@ -46,7 +46,9 @@ class Files:
                 own_roles=selection.own_roles if is_one else (),
                 tests=() if marker.where == "ignore" else selection.tests,
             )
-            headers = tuple(text for name in marker.named_by for text in texts_of(given.get(name)))
+            headers = {
+                text: f.flag for f in fields if f.name in marker.named_by for text in texts_of(given.get(f.name))
+            }
             self.requests[field.name] = Request(
                 field.name,
                 marker.roles,
@@ -57,6 +59,7 @@ class Files:
                 marker.lead_in,
                 marker.keeps_blanks,
                 headers,
+                marker.others,
             )
 
     @property

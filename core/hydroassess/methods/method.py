@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from hydroassess.errors import InputError, quoted, suggest
+from hydroassess.errors import InputError, quoted, refuse, suggest
 from hydroassess.long_tables import frame_of, in_rows
 from hydroassess.methods.fields import Field, File, Lookup, Option, Stored, fields_of
 from hydroassess.methods.files import Files, Reading
@@ -55,6 +55,7 @@ class Method:
         self._fields = fields_of(self._inputs)
         self._each = next((f for f in self._fields if isinstance(f.marker, File) and f.marker.each), None)
         self._takes_stored = any(isinstance(field.marker, Stored) for field in self._fields)
+        self._has_template = any(isinstance(field.marker, File) and field.marker.template for field in self._fields)
         self._reads = any(isinstance(field.marker, File) for field in self._fields)
 
     def __call__(self, *files: Any, **options: Any) -> Result:
@@ -86,7 +87,8 @@ class Call:
         problems: list[str] = []
         for field in called._fields:
             if field.name not in self.given:
-                problems += [f"{field.flag} is needed. {field.marker.help}"] * field.is_required
+                advice = " For one to fill in, use --template." * bool(getattr(field.marker, "template", None))
+                problems += [f"{field.flag} is needed. {field.marker.help}{advice}"] * field.is_required
             elif isinstance(field.marker, Option):
                 try:
                     self.values[field.name] = field.value_of(self.given[field.name])
@@ -94,11 +96,12 @@ class Call:
                     problems += error.problems
         if problems:
             raise InputError(*problems)
-        self.files = Files(called._fields, self.given, registry.readers)
+        self.fields = [field.shaped(self.values) for field in called._fields]
+        self.files = Files(self.fields, self.given, registry.readers)
 
     def result(self, progress: Progress = lambda _: None, look_up: Lookup | None = None) -> Result:
         account, each = Account(), self.method._each
-        for field in self.method._fields:
+        for field in self.fields:
             if isinstance(field.marker, Stored):
                 self._fill(field, look_up)
             if field.name in self.files.sources and field is not each:
@@ -140,6 +143,13 @@ class Call:
         """A row of figures for each record. A problem that begins with an option is the same for all, and ends it."""
         assert isinstance(each.marker, File)
         noun = each.marker.each
+        refuse(
+            *(
+                (field.name in self.given, f"{field.flag} is for one {noun}, and several were given. Run each alone.")
+                for field in self.fields
+                if isinstance(field.marker, Option) and field.marker.for_one
+            )
+        )
         rows: list[dict[str, Any]] = []
         problems: list[str] = []
         warnings: list[str] = []

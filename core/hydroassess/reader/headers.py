@@ -10,7 +10,7 @@ from hydroassess.quantities import Unit, find_unit, unit_words
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _MULTIPLIER = re.compile(r"(thousand|million|billion|hundred)s?|mio|mil|mln|k|x|x?(100+|1e\d+|10\d)|000s?|log\d*|ln")
-_ALSO_WORDS = {"in", "w", "h", "d", "day", "days", "hour", "hours", "hr", "share", "fraction"}
+_ALSO_WORDS = {"in", "c", "f", "k", "w", "h", "d", "day", "days", "hour", "hours", "hr", "share", "fraction"}
 
 
 class Title(NamedTuple):

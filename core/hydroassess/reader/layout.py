@@ -66,6 +66,7 @@ class Layout:
     site: int | None = None
     warnings: Sequence[str] = ()
     unit: int | None = None  # the column that says which of a plant's units a row is about
+    others: Sequence[int] = ()  # that a method wants by their headers
 
     @property
     def values(self) -> list[int]:
@@ -74,7 +75,7 @@ class Layout:
     @property
     def positions(self) -> list[int]:
         units = [choice.units for choices in self.roles.values() for choice in choices]
-        others = [n for n in (self.site, self.unit, *units) if n is not None]
+        others = [n for n in (self.site, self.unit, *units, *self.others) if n is not None]
         return [*self.values, *(self.clock.positions if self.clock else []), *others]
 
 

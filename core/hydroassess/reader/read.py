@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
@@ -30,7 +30,7 @@ from hydroassess.reader.selection import Pick, Selection
 from hydroassess.reader.series import series_from
 from hydroassess.reader.source import open_source, source_of
 from hydroassess.reader.table import Table, table_from
-from hydroassess.reader.whole import WholeTable, whole_from, whole_layout
+from hydroassess.reader.whole import WholeTable, whole_from, whole_layout, with_others
 from hydroassess.text import count, fold_key, fold_name, one_line
 from hydroassess.timeseries import TimeSeries
 
@@ -54,7 +54,8 @@ class Request:
     undated: bool = False
     lead_in: bool = False
     keeps_blanks: bool = False
-    headers: tuple[str, ...] = ()  # that a whole table must have
+    headers: Mapping[str, str] = field(default_factory=dict)  # that a table must have, and the option that names each
+    others: bool = False
 
     def is_wanted(self, header: str) -> bool:
         names = [one for name, role in self.roles.items() for one in (name, *role.names, *role.also)]
@@ -116,6 +117,7 @@ class Opened:
         raw, layout = self._fitting(lay)[0]
         if isinstance(layout, InputError):
             raise layout
+        layout = with_others(raw, layout, request.headers, request.others)
         table, account = table_from(raw, layout, roles, request.selection)
         return table, self._signed(account, [*self.warnings, *raw._warnings])
 

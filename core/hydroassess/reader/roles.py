@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
 
 from hydroassess.errors import InputError, quoted
-from hydroassess.quantities import SHARE, Unit, known_unit, unit_like, unit_words, units_like
+from hydroassess.quantities import SHARE, Unit, find_unit, known_unit, unit_like, unit_words, units_like
 from hydroassess.reader.columns import NoColumnError, label, listing, picked, words_of
 from hydroassess.reader.headers import Title, title_of
 from hydroassess.reader.raw import RawTable
@@ -41,6 +41,10 @@ class Role:
 
     A role that is `by_unit` may also be there once for each of a plant's units, as "power.1" and "power.2". A time
     series may then have a row for each unit instead, with a column `unit`.
+
+    A column that measures the same as one of `or_units` comes in that instead, as evaporation may be a depth or a
+    volume. `units` of the table or series then tells which. A header with a word of `but_not` is something else.
+    A share that may be `over_one` is not refused for it.
     """
 
     unit: str
@@ -48,10 +52,19 @@ class Role:
     also: Sequence[str] = ()
     required: bool = True
     by_unit: bool = False
+    _: KW_ONLY
+    or_units: Sequence[str] = ()
+    but_not: Sequence[str] = ()
+    over_one: bool = False
 
     def __post_init__(self) -> None:
-        if self.unit not in _PLAIN:
-            known_unit(self.unit)
+        for unit in self.or_units if self.unit in _PLAIN else (self.unit, *self.or_units):
+            known_unit(unit)
+
+    def _for(self, unit: Unit | None) -> Role:
+        """As it is for a column in this unit."""
+        like = [other for other in self.or_units if unit and known_unit(other).dimension == unit.dimension]
+        return replace(self, unit=like[0], or_units=()) if like else self
 
     @property
     def _dimension(self) -> str | None:
@@ -128,6 +141,8 @@ def is_called(table: RawTable, position: int, name: str, role: Role) -> bool:
     words = words_of(table, position)
     names = [unit_words(one) for one in (name, *role.names, *role.also)]
     own = {word for one in names for word in one}
+    if (title := _title(table, position)).may_be_a_word and title.unit and title.unit.dimension == role._dimension:
+        words = words[:-1]
     return "".join(words) in map("".join, names) or (bool(own & set(words)) and set(words) <= own | _HARMLESS)
 
 
@@ -150,7 +165,8 @@ def _may_hold_values(table: RawTable, position: int) -> bool:
 
 
 def _is_something_else(title: Title, role: Role) -> bool:
-    return bool(title.unit and title.unit.dimension != role._dimension and not title.may_be_a_word)
+    is_other_kind = title.unit and title.unit.dimension != role._for(title.unit)._dimension
+    return bool((is_other_kind and not title.may_be_a_word) or set(role.but_not) & set(title.words))
 
 
 def _rank(table: RawTable, position: int, name: str, role: Role) -> tuple[int, int]:
@@ -169,7 +185,8 @@ def _rank(table: RawTable, position: int, name: str, role: Role) -> tuple[int, i
             return (
                 (rank, max(lengths)) if _may_hold_values(table, position) else (1, max(lengths)) if is_exact else (0, 0)
             )
-    by_unit = title.unit and title.unit.dimension == role._dimension and role.required and not table._is_described
+    by_unit = title.unit and title.unit.dimension == role._for(title.unit)._dimension
+    by_unit = by_unit and role.required and not table._is_described
     return (2, 0) if by_unit and _may_hold_values(table, position) else (0, 0)
 
 
@@ -205,7 +222,7 @@ def _with_unit(
             raise InputError(f"--column {quoted(pick.text)}: {name} has no unit. Leave out the @.")
         return Choice(position)
     title = _title(table, position)
-    own = title.unit if title.unit and title.unit.dimension == role._dimension else None
+    own = title.unit if title.unit and title.unit.dimension == role._for(title.unit)._dimension else None
     # A unit alone, for a role that several files have, is not meant for a table whose header has its own.
     is_for_another = own and pick and not (pick.header or selection.is_record or name in selection.own_roles)
     if pick is None or is_for_another:
@@ -213,10 +230,10 @@ def _with_unit(
             raise unit_wanted(table, position, name, role, title.stated)
         return Choice(position, own)
     try:
-        given = unit_like(pick.unit, role.unit)
+        given = unit_like(pick.unit, role._for(find_unit(pick.unit)).unit)
     except ValueError as error:
         raise InputError(f"--column {quoted(pick.text)}: {error}") from None
-    if (own and own != given) or _is_something_else(title, role):
+    if title.unit and title.unit != given and (own or not title.may_be_a_word):
         said = f"{table._place} gives {listing(table, [position])} in {title.stated}"
         warnings.append(f"{said}, but it was read in {given.name}, as --column says.")
     return Choice(position, given, True)
@@ -224,7 +241,8 @@ def _with_unit(
 
 def unit_wanted(table: RawTable, position: int, name: str, role: Role, stated: str = "") -> InputError:
     has = f"has {quoted(stated)}, which is not a known unit of {role._dimension}" if stated else "has no unit"
+    units = "; or ".join(map(units_like, (role.unit, *role.or_units)))
     return InputError(
         f"{table._place}: the column {listing(table, [position])} {has}. Give its unit with "
-        f'--column "{name}={label(table, position)}@UNIT", where UNIT is {units_like(role.unit)}.'
+        f'--column "{name}={label(table, position)}@UNIT", where UNIT is {units}.'
     )

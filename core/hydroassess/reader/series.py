@@ -54,7 +54,7 @@ def series_from(
     found: dict[str, Distinct] = {}
     units = {}
     choices, rows_of_role = _by_unit(table, layout, body, choices, roles)
-    roles = {role: roles[role.partition(".")[0]] for role in choices}
+    roles = {role: roles[role.partition(".")[0]]._for(choice.unit) for role, choice in choices.items()}
     for role, choice in choices.items():
         own = body.of(body.frame[str(choice.position)].is_not_null().to_numpy() & rows_of_role.get(role, True))
         assert own.stamps
@@ -95,6 +95,7 @@ def series_from(
         monthly=spans.monthly,
         dated=layout.clock is not None,
         conflicting=conflicting[kept] if keeps_blanks else None,
+        units={name: role.unit for name, role in roles.items()},
         _skipped_hours=float(ahead[-1] - ahead[0]) / 3600 * (spans.seconds.max() < DAY),
     )
     account.warnings += _about_steps(place, spans)
@@ -121,7 +122,8 @@ def series_from(
                     "and is not zero."
                 )
         unit = units[role] if find_unit(units[role]) else roles[role].unit
-        as_read = columns[role][known] * (convert(1, roles[role].unit, unit) if roles[role]._dimension else 1)
+        as_read = columns[role][known]
+        as_read = convert(as_read, roles[role].unit, unit) if roles[role]._dimension else as_read
         more["mean_as_read"] = np.average(as_read, weights=spans.seconds[known]) if known.any() else None
         account.add(table, role, label(table, choice.position), units[role], **more)
         account.warnings += [] if keeps_blanks else _about_values(place, role, roles[role], as_read, unit)

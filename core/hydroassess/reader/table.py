@@ -2,50 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from hydroassess.errors import InputError
 from hydroassess.reader.account import Account
 from hydroassess.reader.body import in_period, load_body
 from hydroassess.reader.columns import label, listing
 from hydroassess.reader.layout import Layout
-from hydroassess.reader.raw import LINE, RawTable, as_text
+from hydroassess.reader.raw import LINE, RawTable
 from hydroassess.reader.roles import Role, which_column
 from hydroassess.reader.selection import Selection
 from hydroassess.reader.units import in_unit
-from hydroassess.tables.grid import unguard_text
-from hydroassess.text import one_line
+from hydroassess.reader.whole import WholeTable, texts_in
 
 
 class Table:
     """Columns by role: `table["flow"]`, for those that `"flow" in table` says it has. No row is dropped as a repeat.
 
     Numbers are an array with NaN for what is missing, text is a list with "", and times are an array of datetime64.
+    `units` are those that the numbers are in. `others` has the further columns that the method asked for, by header.
     """
 
-    def __init__(self, columns: Mapping[str, Any], lines: pl.Series, where: Callable[..., str]) -> None:
-        self._columns, self._lines, self._where = columns, lines, where
+    def __init__(self, columns: Mapping[str, Any], units: Mapping[str, str], others: WholeTable) -> None:
+        self._columns, self.units, self.others = dict(columns), units, others
+        self._texts: dict[str, list[str]] = {}
 
     def __getitem__(self, role: str) -> Any:
-        return self._columns[role]
+        if not isinstance(values := self._columns[role], pl.Series):
+            return values
+        if role not in self._texts:  # millions of names are slow to list, and are seldom all wanted
+            self._texts[role] = texts_in(values)
+        return self._texts[role]
 
     def __contains__(self, role: object) -> bool:
         return role in self._columns
 
+    def get(self, role: str, default: Any = None) -> Any:
+        """A role's column or, if it has none, the default."""
+        return self[role] if role in self._columns else default
+
     def members(self, role: str) -> dict[str, Any]:
         """Each unit's column of a role that is `by_unit`."""
-        return {name.partition(".")[2]: own for name, own in self._columns.items() if name.startswith(f"{role}.")}
+        return {name.partition(".")[2]: self[name] for name in self._columns if name.startswith(f"{role}.")}
 
     def __len__(self) -> int:
-        return len(self._lines)
+        return len(self.others)
 
     def where(self, *rows: int) -> str:
         """For a message: the file, and the lines of these rows."""
-        return self._where(*(self._lines[int(row)] for row in rows))
+        return self.others.where(*rows)
+
+    def take(self, rows: NDArray[np.intp]) -> Table:
+        """Some of its rows, in the order given."""
+        return Table({name: own[rows] for name, own in self._columns.items()}, self.units, self.others._take(rows))
+
+    def repeats(self, role: str) -> NDArray[np.intp]:
+        """The rows whose text, unless it is blank, is that of an earlier row."""
+        cells: pl.Series = self._columns[role]
+        hashes = cells.hash().sort().to_numpy()
+        if not (hashes[1:] == hashes[:-1]).any():
+            return np.empty(0, np.intp)
+        return np.flatnonzero((~cells.is_first_distinct() & (cells != "")).fill_null(False).to_numpy())
 
 
 def table_from(raw: RawTable, layout: Layout, roles: Mapping[str, Role], selection: Selection) -> tuple[Table, Account]:
@@ -56,6 +78,7 @@ def table_from(raw: RawTable, layout: Layout, roles: Mapping[str, Role], selecti
     body = load_body(raw, layout, selection)
     account = Account(warnings=body.warnings)
     columns: dict[str, Any] = {}
+    units: dict[str, str] = {}
     if body.stamps:
         body = body.of(in_period(body.stamps, selection.start, selection.end))
         if body.frame.is_empty():
@@ -68,13 +91,14 @@ def table_from(raw: RawTable, layout: Layout, roles: Mapping[str, Role], selecti
             if choice.has_rivals:
                 raise which_column(raw, name, roles[name], positions, selection)
             raise InputError(f"--column: {raw._place} can have only one {name}, not {listing(raw, positions)}.")
-        role = roles[name.partition(".")[0]]
+        role = roles[name.partition(".")[0]]._for(choice.unit)
         if role.unit == "text":
-            texts = body.frame.select(as_text(pl.col(str(choice.position))).fill_null("")).to_series()
-            columns[name], unit = [one_line(unguard_text(text)) for text in texts], ""
-            missing = columns[name].count("")
+            cells = columns[name] = body.frame[str(choice.position)]
+            unit, missing = "", int((cells.is_nan() if cells.dtype.is_float() else cells == "").sum())
+            missing += cells.null_count()
         else:
             columns[name], unit = in_unit(raw, body.frame, name, role, choice, selection)
-            missing = int(np.isnan(columns[name]).sum())
+            units[name], missing = role.unit, int(np.isnan(columns[name]).sum())
         account.add(raw, name, label(raw, choice.position), unit, used=body.frame.height - missing, missing=missing)
-    return Table(columns, body.frame[LINE], raw._where), account
+    others = body.frame.select(LINE, *map(str, layout.others))
+    return Table(columns, units, WholeTable(raw, others, selection, None)), account

@@ -57,16 +57,16 @@ def in_unit(
                 f'{table._place}, column "{column}": no value is over 1, so they may be fractions, as a spreadsheet '
                 f'keeps percentages. If so, add --column "{name}={column}@share", and otherwise "{name}={column}@%".'
             )
-        values, names = values * (unit.size / wanted.size), [unit.name]
+        values, names = unit.to(wanted, values), [unit.name]
     else:
-        names, sizes = [], {}
+        names, as_read = [], values.copy()
         for text in stated.filter(~np.isnan(values)).unique().sort():
             if (found := find_unit(text)) is None or found.dimension != wanted.dimension:
                 raise unit_wanted(table, choice.position, name, role, text)
             names.append(found.name)
-            sizes[text] = found.size / wanted.size
-        values = values * stated.replace_strict(sizes, default=1.0, return_dtype=pl.Float64).to_numpy()
-    if role.unit == SHARE and (values > 1).any():
+            rows = (stated == text).fill_null(False).to_numpy()
+            values[rows] = found.to(wanted, as_read[rows])
+    if role.unit == SHARE and not role.over_one and (values > 1).any():
         row, column = int(np.argmax(values > 1)), label(table, choice.position)
         advice = "Correct it." if names == ["%"] else f'For percentages, add --column "{name}={column}@%".'
         raise InputError(

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from hydroassess.errors import InputError
+from hydroassess.names import natural
 from hydroassess.quantities import unit_words
 from hydroassess.reader.account import Account
 from hydroassess.reader.body import load_body
@@ -61,9 +66,25 @@ class WholeTable:
 
     def texts(self, header: str) -> list[str]:
         """With "" for a blank. The 1.0 that a spreadsheet makes of 1 is "1"."""
-        cells = self._frame.select(as_text(pl.col(str(self._positions[header]))).fill_null("")).to_series()
-        is_plain = not cells.str.contains(r"[^ -~]|  |^'").any()
-        return cells.to_list() if is_plain else [one_line(unguard_text(text)) for text in cells]
+        return texts_in(self._frame[str(self._positions[header])])
+
+    def groups(self, header: str) -> tuple[list[str], NDArray[np.intp]]:
+        """A column's different texts in order, and which of them each row has. It is quick for millions of rows."""
+        cells = self._frame[str(self._positions[header])]
+        distinct = cells.unique()
+        texts = texts_in(distinct)
+        place = {text: n for n, text in enumerate(sorted(set(texts), key=natural))}
+        codes = cells.replace_strict(distinct, [place[text] for text in texts], return_dtype=pl.Int64)
+        return list(place), codes.to_numpy().astype(np.intp)
+
+    def cells(self, header: str) -> Any:
+        """A column to pass on in a long table: as numbers if it holds nothing else and no id's zero would be lost."""
+        cells = self._frame[str(self._positions[header])]
+        if self.has_numbers(header) and not cells.cast(pl.String).str.contains(r"^(=|'?0[0-9])|[0-9]{16}$").any():
+            with suppress(InputError):
+                numbers = pl.Series(self.numbers(header), nan_to_null=True)
+                return numbers.cast(pl.Int64) if (numbers % 1 == 0).all() else numbers
+        return self.texts(header)
 
     def numbers(self, header: str) -> Floats:
         """With NaN for what is missing. Raises InputError for a cell that is no number."""
@@ -73,8 +94,29 @@ class WholeTable:
         """For a message: the file, and the lines of these rows."""
         return self._raw._where(*self._frame[LINE].gather([int(row) for row in rows]))
 
+    def lines(self) -> NDArray[np.int64]:
+        """The number of each row's line in the file."""
+        return self._frame[LINE].to_numpy()
 
-def whole_layout(raw: RawTable, needed: tuple[str, ...], is_alone: bool) -> Layout:
+    def _take(self, rows: NDArray[np.intp]) -> WholeTable:
+        return WholeTable(self._raw, self._frame[rows], self._selection, self.sha256)
+
+
+def texts_in(cells: pl.Series) -> list[str]:
+    cells = cells.to_frame().select(as_text(pl.first()).fill_null("")).to_series()
+    is_plain = not cells.str.contains(r"[^ -~]|  |^'").any()
+    return cells.to_list() if is_plain else [one_line(unguard_text(text)) for text in cells]
+
+
+def with_others(raw: RawTable, layout: Layout, named: Mapping[str, str], wants_rest: bool) -> Layout:
+    """With the columns that options name, or all that have no role. `named` has each header's option."""
+    found = [n for n, header in enumerate(raw.headers) if header and n not in layout.positions] * wants_rest
+    every = WholeTable(raw, pl.DataFrame(schema=list(map(str, range(len(raw.headers))))), Selection(), None)
+    found += [every._positions[every.header(given, flag)] for given, flag in named.items()]
+    return replace(layout, others=sorted(set(found)))
+
+
+def whole_layout(raw: RawTable, needed: Mapping[str, str], is_alone: bool) -> Layout:
     """Of several sheets, one that lacks the `needed` columns is not the one that is meant."""
     if not is_alone and (absent := [name for name in needed if not find_columns(raw, name)]):
         raise NoColumnError(f'{raw._file} has no sheet with a column "{absent[0]}". Check it, or add --sheet.')

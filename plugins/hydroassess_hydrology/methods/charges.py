@@ -11,6 +11,7 @@ import numpy as np
 from hydroassess import Chart, File, InputError, Line, Option, Result, Role, Table, method
 from hydroassess_hydrology.flows import Floats
 from hydroassess_hydrology.gains import headwater_charges_usd
+from hydroassess_hydrology.methods.common import EXAMPLES
 
 _EXEMPT_MW = 1.5
 _CAP = 0.85
@@ -34,7 +35,13 @@ _YES_OR_NO = {
 @dataclass(frozen=True, kw_only=True)
 class ChargesInputs:
     file: Annotated[
-        Table, File("The downstream plants: a row for each, or for each in each year.", _ROLES, positional=True)
+        Table,
+        File(
+            "The downstream plants: a row for each, or for each in each year.",
+            _ROLES,
+            positional=True,
+            template=EXAMPLES / "charges.csv",
+        ),
     ]
     cost: Annotated[
         float | None, Option("The headwater project's yearly joint-use power cost (Cp).", "USD", at_least=0)
@@ -54,7 +61,7 @@ class ChargesInputs:
 
 @method(
     title="Headwater benefit charges",
-    example="larch-downstream.csv --cost 400000USD --generation 90GWh --joint-investment 30MUSD "
+    example="example-charges.csv --cost 400000USD --generation 90GWh --joint-investment 30MUSD "
     "--specific-investment 20MUSD --value 45USD/MWh",
     labels={
         "total_charges_usd": "Charges in all",

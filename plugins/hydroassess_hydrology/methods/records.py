@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from hydroassess import Chart, File, Line, Option, Role, TimeSeries, refuse, rows_of
-from hydroassess_hydrology.flows import Floats
+from hydroassess_hydrology.flows import MONTHS, Floats
 
 FLOW_NAMES = (
     "flow",
@@ -36,8 +36,6 @@ LABELS = {
     "cv": "Coefficient of variation",
     "area_ratio": "Factor for drainage area",
 }
-
-_MONTHS = "January February March April May June July August September October November December"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +117,7 @@ class Annual:
 
     @property
     def note(self) -> str:
-        month = _MONTHS.split()[self.first_month - 1]
+        month = MONTHS[self.first_month - 1]
         kind = (
             "calendar years"
             if month == "January"

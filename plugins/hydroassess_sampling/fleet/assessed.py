@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from hydroassess import report_progress
+from hydroassess import report_progress, some
 from hydroassess_sampling.arrays import Floats, Mask, sums
 from hydroassess_sampling.balancing import balancing
 from hydroassess_sampling.categories import Categories
@@ -14,7 +14,7 @@ from hydroassess_sampling.estimates import Survey
 from hydroassess_sampling.fleet.roll import Roll
 from hydroassess_sampling.fleet.tallies import Tally, tally_of
 from hydroassess_sampling.variance import without_lone_plants
-from hydroassess_sampling.wording import plants, some
+from hydroassess_sampling.wording import plants
 
 _SLOW = 40  # plants, from which reading their visits gets a progress bar
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from hydroassess import Result, method
+from hydroassess import Result, method, some
 from hydroassess_sampling import mirror
 from hydroassess_sampling.fleet import answers, replication
 from hydroassess_sampling.fleet.assessed import Assessed
 from hydroassess_sampling.fleet.disclosure import FEWEST, coarse, pooled, safe_together
 from hydroassess_sampling.fleet.estimate import EstimateInputs
 from hydroassess_sampling.fleet.roll import Roll
-from hydroassess_sampling.wording import plants, some
+from hydroassess_sampling.wording import plants
 
 _WITHHOLDING = (
     "No plant or team is named, and figures are rounded. Whatever would rest on fewer than five plants is withheld. In "

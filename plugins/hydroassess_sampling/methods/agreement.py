@@ -26,11 +26,12 @@ from hydroassess import (
     method,
     refuse,
     rows_of,
+    some,
 )
 from hydroassess_sampling.arrays import Floats
 from hydroassess_sampling.correlation import intraclass_correlations
 from hydroassess_sampling.methods.common import LABELS, Confidence
-from hydroassess_sampling.wording import folded, some
+from hydroassess_sampling.wording import folded
 
 Level = Literal["score", "part", "component"]
 

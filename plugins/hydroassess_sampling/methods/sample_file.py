@@ -8,14 +8,14 @@ from typing import Annotated
 
 import numpy as np
 
-from hydroassess import File, InputError, Option, WholeTable, refuse
+from hydroassess import File, InputError, Option, WholeTable, refuse, some
 from hydroassess_sampling.arrays import Floats, Ints, Mask, coded, sums
 from hydroassess_sampling.balancing import balancing
 from hydroassess_sampling.categories import BLANK, Categories, crossed, merged, named_group, of_texts
 from hydroassess_sampling.columns import Columns
 from hydroassess_sampling.estimates import Survey, response_rates
 from hydroassess_sampling.variance import without_lone_plants
-from hydroassess_sampling.wording import folded, plants, some
+from hydroassess_sampling.wording import folded, plants
 
 _BLANKS = ("", "na", "n/a", "nan", "#n/a", "null", "-", "--")
 

@@ -1,0 +1,47 @@
+"""The files that a method's user fills in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from hydroassess.errors import InputError, quoted, suggest
+from hydroassess.files import replacing
+from hydroassess.methods.fields import File, Option
+from hydroassess.methods.method import Method
+from hydroassess.text import fold_key
+
+
+def templates_of(method: Method, given: Mapping[str, Any]) -> dict[str, Path]:
+    """By input, in the shapes that the options choose."""
+    values = {
+        field.name: field.value_of(given[field.name])
+        for field in method._fields
+        if isinstance(field.marker, Option) and given.get(field.name) is not None
+    }
+    markers = {field.name.replace("_", "-"): field.shaped(values).marker for field in method._fields}
+    return {name: one.template for name, one in markers.items() if isinstance(one, File) and one.template}
+
+
+def write_templates(method: Method, given: Mapping[str, Any], targets: Sequence[str]) -> list[Path]:
+    """A target is FILE, for the method's first input, or INPUT=FILE. No file is replaced."""
+    templates = templates_of(method, given)
+    sources: dict[Path, Path] = {}
+    for target in targets:
+        name, equals, rest = target.partition("=")
+        found = [own for key, own in templates.items() if not equals or fold_key(key) == fold_key(name)]
+        if not found:
+            raise InputError(f"--template: there is none for {quoted(name)}. {suggest(name, templates)}")
+        path = Path(rest if equals else target).expanduser()
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"--template: {quoted(path.name)} must end in .csv.")
+        sources[path] = found[0]
+    with ExitStack() as stack:
+        for path, source in sources.items():
+            scratch = stack.enter_context(replacing(path))
+            if path.exists():
+                raise InputError(f"--template: {path} exists, and was left as it is. Choose another name.")
+            scratch.write_bytes(source.read_bytes())
+    return list(sources)

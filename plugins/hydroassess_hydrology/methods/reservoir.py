@@ -1,0 +1,196 @@
+"""`hydrology reservoir`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from hydroassess import InputError, Result, method, rows_of
+from hydroassess_hydrology.flows import MONTHS
+from hydroassess_hydrology.pool import checks
+from hydroassess_hydrology.pool.charts import charts_of
+from hydroassess_hydrology.pool.fits import correlation
+from hydroassess_hydrology.pool.inputs import ReservoirInputs
+from hydroassess_hydrology.pool.models import Elasticity, Model, Models, runoff_elasticity
+from hydroassess_hydrology.pool.months import months_of
+from hydroassess_hydrology.pool.outlook import outlook
+
+_STUDY = ("production", "head")  # the models that are also fitted for each calendar month
+_LABELS = {
+    "production_r": "Power with H × Q, r",
+    "production_r2": "Production model, R²",
+    "production_holdout_r2": "Production model, held-out R²",
+    "physical_holdout_r2": "Physical model, held-out R²",
+    "outflow_holdout_r2": "Power on outflow alone, held-out R²",
+    "head_r": "Change of level with its theory, r",
+    "head_r2": "Head model, R²",
+    "head_holdout_r2": "Head model, held-out R²",
+    "storage_r": "Change of storage with its theory, r",
+    "efficiency": "Efficiency (%)",
+    "area_km2": "Mean area",
+    "short_months": "Months short of the physical model",
+    "shortfall_limit": "Flagged if short by over (%)",
+    "shortfall": "Short by (%)",
+    "shortfalls": "Months short of the physical model",
+    "r2": "R²",
+    "holdout_r2": "Held-out R²",
+    "holdout_error_mw": "Held-out RMS error",
+    "holdout_error_m": "Held-out RMS error",
+    "monthly_fits": "Fits by calendar month",
+    "energy_mwh": "Energy",
+    "physical_energy_mwh": "Energy, physical model",
+    "releases": "Steady release that keeps the pool under the level",
+    "safe_release_m3s": "Release, for the top of the interval",
+    "power_mw": "Mean power",
+    "residual_mw": "Actual less predicted",
+    "residual_m": "Actual less fitted change",
+    "change_m": "Actual change",
+    "net_inflow_m": "Inflow less outflow, over the area",
+}
+_NOTES = {
+    "production": (
+        "The production model is the Missouri River study's: mean power in MW on 1, H × Q, H and Q, with H the "
+        "month-end elevation in m and Q the outflow in m³/s, each less its centre. Its terms are nearly collinear, so "
+        "read its predictions and not its single coefficients. It takes spill as making power."
+    ),
+    "physical": (
+        "The physical model is power = 9.81 × efficiency × turbine flow × (mean elevation − tailwater). A month that "
+        "falls short of it may have lost efficiency, or have a wrong flow or energy."
+    ),
+    "head": (
+        "The head model is the study's: change of level in m on 1, precipitation less evaporation, and net inflow over "
+        "the area. Operators compute inflow from this same balance, so its high r is partly circular."
+    ),
+}
+_HELD_OUT = (
+    "A held-out score predicts each calendar year by a fit without it. The coefficients' errors and intervals are "
+    "those of least squares, which takes months as independent, so they are on the narrow side."
+)
+
+
+@method(
+    title="Reservoir production",
+    example="example-reservoir.csv --capacity 72MW --max-level 336m --out reservoir.html",
+    labels=_LABELS,
+)
+def reservoir(inputs: ReservoirInputs) -> Result:
+    """Fit a reservoir's power and level to its flows, score the fits on held-out years, and project scenarios.
+
+    Elevation and storage are at each month's end. A record that lacks some columns gets the models that it can support.
+    """
+    warnings: list[str] = []
+    months = checks.screened(months_of(inputs.file, warnings), inputs, warnings)
+    models = Models(months, inputs.area and inputs.area * 1e6, inputs.capacity, inputs.tailwater)
+    if not models.named and models.storage_r is None:
+        raise InputError(*models.skipped, "Nothing can be fitted. Check the period, or name columns with --column.")
+    elasticity = runoff_elasticity(months, inputs.confidence)
+    if inputs.elasticity is not None:
+        elasticity = Elasticity(inputs.elasticity, inputs.elasticity, inputs.elasticity)
+    constants = models.constants(inputs.confidence)
+    short, is_short, limit = checks.shortfalls(models, inputs.shortfall)
+    ahead = outlook(inputs, models, elasticity)
+    table = _month_rows(models, short, is_short)
+    production, head = models.production, models.head
+    fitted = dict(
+        zip(("", "_low", "_high"), elasticity[:3] if elasticity and elasticity.years else [None] * 3, strict=True)
+    )
+    monthly, few = _monthly(models, inputs.confidence)
+    return Result(
+        figures={
+            "production_holdout_r2": _held_out(production),
+            "physical_holdout_r2": _held_out(models.physical),
+            "production_r": production and correlation(production.values, production.drivers["H × Q"]),
+            "head_r": head and correlation(head.values, models.theoretical_change),
+            "production_r2": production and production.fit.r2,
+            "outflow_holdout_r2": _held_out(models.outflow_only),
+            "head_r2": head and head.fit.r2,
+            "head_holdout_r2": _held_out(head),
+            "storage_r": models.storage_r,
+            **constants,
+            "months": len(months.month),
+            "area_km2": head and np.nanmean(models.area(months.mean_elevation)) / 1e6,
+            **{f"runoff_elasticity{end}": value for end, value in fitted.items()},
+            "short_months": None if limit is None else int(is_short.sum()),
+            "shortfall_limit": limit,
+            **ahead.figures,
+        },
+        tables={
+            "months": table,
+            "models": [row for name, model in models.named.items() for row in model.scores(name, name in _STUDY)],
+            **ahead.tables,
+            "shortfalls": [
+                {key: row[key] for key in ("month", "energy_mwh", "physical_energy_mwh", "shortfall")}
+                for row in table
+                if row["short"]
+            ],
+            "coefficients": [
+                {"model": name, **row, "centre": model.centres.get(row["term"])}
+                for name, model in models.named.items()
+                for row in model.fit.rows(inputs.confidence)
+            ],
+            **monthly,
+        },
+        details=["months", "monthly_coefficients", *[name for name in ahead.tables if name == "scenario_months"]],
+        charts=[*charts_of(models, is_short), *ahead.charts],
+        notes=[*(_NOTES[name] for name in models.named if name in _NOTES), _HELD_OUT, *ahead.notes],
+        warnings=[
+            *warnings,
+            *models.skipped,
+            *checks.doubts(models, constants, elasticity if head else None),
+            *few,
+            *ahead.warnings,
+        ],
+    )
+
+
+def _held_out(model: Model | None) -> float | None:
+    return None if model is None else model.fit.score(model.held_out)
+
+
+def _month_rows(models: Models, short: Any, is_short: Any) -> list[dict[str, Any]]:
+    months, none = models.months, np.full(len(short), np.nan)
+    production, physical, head = models.production, models.physical, models.head
+    return rows_of(
+        {
+            "month": months.month.astype(str),
+            **{f"{role}_m3s": months[role] for role in ("inflow", "outflow", "turbine_flow")},
+            "precipitation_mm": months["precipitation"] * 1000,
+            "elevation_m": months["elevation"],
+            "storage_m3": months["storage"],
+            "energy_mwh": months["power"] * months.hours,
+            "power_mw": months["power"],
+            "production_mw": production.fitted if production else none,
+            "production_holdout_mw": production.held_out if production else none,
+            "physical_mw": physical.fitted if physical else none,
+            "physical_energy_mwh": physical.held_out * months.hours if physical else none,
+            "shortfall": short,
+            "short": is_short,
+            "change_m": months.change("elevation"),
+            "theoretical_change_m": models.theoretical_change if head else none,
+            "fitted_change_m": head.fitted if head else none,
+        }
+    )
+
+
+def _monthly(models: Models, confidence: float) -> tuple[dict[str, list[dict[str, Any]]], list[str]]:
+    """The study's models for each calendar month, and a warning where those have too few years."""
+    study = {name: model for name, model in models.named.items() if name in _STUDY}
+    scores: dict[int, dict[str, Any]] = {month: {"month": name} for month, name in enumerate(MONTHS)}
+    coefficients, unsure = [], []
+    for name, model in study.items():
+        for month, fit in model.by_month.items():
+            held_out = np.minimum(fit.held_out(models.months.year), model.most)
+            scores[month] |= {
+                f"{name}_years": fit.count,
+                f"{name}_r2": fit.r2,
+                f"{name}_holdout_r2": fit.score(held_out),
+            }
+            coefficients += [{"model": name, "month": MONTHS[month], **row} for row in fit.rows(confidence)]
+        unsure += [name] * (len(model.by_month) < 12 or any(fit.too_few("") for fit in model.by_month.values()))
+    said = (
+        f"By calendar month, there are too few years for the terms of the {' and '.join(unsure)} "
+        f"model{'s' * (len(unsure) > 1)}, so those fits are unsure or left out. Use the pooled ones."
+    )
+    tables = {"monthly_fits": [row for row in scores.values() if len(row) > 1], "monthly_coefficients": coefficients}
+    return tables, [said] * bool(unsure)

@@ -1,0 +1,87 @@
+"""What cannot be so in a reservoir's months, what is doubtful in its models, and the months that fall short."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydroassess import refuse
+from hydroassess_hydrology.flows import Floats
+from hydroassess_hydrology.pool.inputs import ReservoirInputs
+from hydroassess_hydrology.pool.models import Elasticity, Models
+from hydroassess_hydrology.pool.months import Months
+
+_EFFICIENCIES = (0.6, 0.95)  # of a whole plant, over a month
+_LEAST_SHORTFALL = 0.02
+_SCATTERS = 2.5
+_MAD_TO_SIGMA = 1.4826
+
+
+def screened(months: Months, inputs: ReservoirInputs, warnings: list[str]) -> Months:
+    """Without the values that cannot be."""
+    values = dict(months.values)
+    refuse(
+        (inputs.no_spill and "turbine_flow" in months, "--no-spill is for a record without turbine flow. Leave it out.")
+    )
+    if inputs.no_spill:
+        values["turbine_flow"] = months["outflow"]
+    is_over = months["power"] > (inputs.capacity or np.inf) * (1 + 1e-9)
+    refuse(
+        (
+            2 * is_over.sum() > np.isfinite(months["power"]).sum(),
+            "--capacity: most months' energy is above capacity times hours. Check it, and the energy's unit.",
+        ),
+        (
+            inputs.tailwater is not None and (months["elevation"] <= inputs.tailwater).any(),
+            "--tailwater is not below the pool's lowest level. Give it above the same datum as the elevation.",
+        ),
+    )
+    faults = {
+        "power": (is_over, "Energy is above capacity times hours"),
+        **{role: (months[role] < 0, f"The {role} is negative") for role in ("outflow", "precipitation", "storage")},
+        "turbine_flow": (
+            (months["turbine_flow"] < 0) | (months["turbine_flow"] > 1.05 * months["outflow"]),
+            "The turbine flow is negative or more than the outflow",
+        ),
+    }
+    for role, (is_wrong, text) in faults.items():
+        if is_wrong.any():
+            values[role] = np.where(is_wrong, np.nan, values[role])
+            warnings.append(f"{text} in {months.named(is_wrong)}, and was left out there.")
+    return replace(months, values=values)
+
+
+def shortfalls(models: Models, given: float | None) -> tuple[Floats, NDArray[np.bool_], float | None]:
+    """Each month's share under the physical model fitted without its year, those flagged, and the share that flags."""
+    model, none = models.physical, np.full(len(models.months.month), np.nan)
+    if model is None or not (model.held_out > 0).any():
+        return none, none > 0, None
+    is_running = model.held_out > 0.1 * np.median(model.held_out[model.held_out > 0])
+    short = 1 - model.values / np.where(is_running, model.held_out, np.nan)
+    scatter = _MAD_TO_SIGMA * np.nanmedian(np.abs(short - np.nanmedian(short)))
+    limit = given or max(_LEAST_SHORTFALL, _SCATTERS * scatter)
+    return short, short > limit, limit
+
+
+def doubts(models: Models, constants: Mapping[str, float | None], elasticity: Elasticity | None) -> Iterator[str]:
+    for name, model in models.named.items():
+        yield from model.fit.too_few(f"The {name} model", "month")
+        if np.isnan(score := model.fit.score(model.held_out)):
+            yield f"The {name} model has no held-out score: without one of its years, too little is left to fit."
+        elif score < 0.5:
+            yield f"The {name} model predicts held-out years poorly (R² {score:.2f}). Do not rely on it."
+    if (efficiency := constants["efficiency"]) is not None and not _EFFICIENCIES[0] <= efficiency <= _EFFICIENCIES[1]:
+        cause = "Check the units of energy and flow."
+        if models.tailwater is None and 0.3 < efficiency < 1.5:
+            cause = "It trades off against the fitted tailwater, so do not quote either: give --tailwater."
+        yield f"The fitted efficiency, {efficiency:.1%}, is outside what a plant has (60% to 95%). {cause}"
+    if models.head and not 0.7 < (slope := models.head.fit.coefficients[-1]) < 1.4:
+        yield f"The level moves {slope:.3g} times as far as net inflow over the area. Check the units, and --area."
+    if elasticity and elasticity.years and (elasticity.low <= 0 or elasticity.years < 10):
+        yield (
+            f"The runoff elasticity rests on {elasticity.years} water years, and may be anywhere from "
+            f"{elasticity.low:.2f} to {elasticity.high:.2f}. If the basin's is known, give --elasticity."
+        )

@@ -1,0 +1,124 @@
+"""What the models share: a checked record of years, and the paths that each gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydroassess import Chart, Fit, InputError, Table, count, refuse
+from hydroassess_load.forecasts.inputs import FIRST_YEAR, LAST_YEAR, ForecastInputs
+from hydroassess_load.loads import Floats
+
+Years = NDArray[np.int64]
+
+_YEARS_ON = 10
+
+
+class Paths(NamedTuple):
+    year: Years
+    middle: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class History:
+    """The years in order, each once. `rows` are theirs in the file, and `unit` ends the names of demand."""
+
+    table: Table
+    rows: NDArray[np.intp]
+    year: Years
+    demand: Floats
+    unit: str
+    warnings: list[str]
+
+    @property
+    def last(self) -> int:
+        return int(self.year[np.isfinite(self.demand)][-1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast:
+    """`tested` is the paths for the last years of the record, by a model that did not see them."""
+
+    paths: Paths
+    tested: Paths | None
+    history: History | None
+    figures: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def years_of(table: Table) -> Years:
+    year = table["year"]
+    if len(odd := np.flatnonzero(~((year >= FIRST_YEAR) & (year <= LAST_YEAR) & (year % 1 == 0)))):
+        raise InputError(f"{table.where(*odd)}: the year is blank, or is not one such as 2024. Correct it.")
+    return np.asarray(year, np.int64)
+
+
+def history_of(table: Table) -> History:
+    years, demand = years_of(table), table["demand"]
+    if len(odd := np.flatnonzero(demand <= 0)):
+        raise InputError(f"{table.where(*odd)}: the demand must be above 0. Leave it blank if it is not known.")
+    order = np.lexsort((demand, years))  # of a year's rows, one that has a value comes first
+    year, first, which = np.unique(years[order], return_index=True, return_inverse=True)
+    if len(differing := order[np.abs(demand[order] - demand[order[first]][which]) > 0]):
+        rows = np.flatnonzero(years == years[differing[0]])
+        raise InputError(
+            f"{table.where(*rows)}: {years[rows[0]]} is repeated with different values of demand. "
+            f"Give each year one row, or choose one series, as in --where {_choice(table, rows)}."
+        )
+    rows = order[first]
+    if not np.isfinite(demand).any():
+        raise InputError(f"{table.others.name} has no values of demand. Check the column.")
+    repeats = len(table) - len(rows)
+    warnings = [f"{table.others.name}: {count(repeats, 'repeat')} of a year counted once."] * bool(repeats)
+    return History(table, rows, year, demand[rows], table.units["demand"].lower(), warnings)
+
+
+def _choice(table: Table, rows: NDArray[np.intp]) -> str:
+    others = table.take(rows).others
+    for header in others.headers:
+        if not others.has_numbers(header) and len(set(texts := others.texts(header))) > 1:
+            return f'"{header}={texts[0]}"'
+    return "HEADER=VALUE"
+
+
+def years_after(last: int, until: int | None) -> Years:
+    refuse((until is not None and until <= last, f"--until must be after {last}, where the forecast starts from."))
+    return np.arange(last + 1, (until or last + _YEARS_ON) + 1)
+
+
+def tested_years(inputs: ForecastInputs, used: NDArray[np.bool_], least_fitted: int) -> NDArray[np.bool_]:
+    """The last of the usable years. Unless the user says how many, they leave enough to fit on."""
+    room = int(used.sum()) - least_fitted
+    wanted = min(10, int(used.sum()) // 3, room) if inputs.test_years is None else inputs.test_years
+    if wanted > room:
+        raise InputError(f"--test-years leaves too few of the {used.sum()} years to fit on. Give at most {room}.")
+    return used & (np.cumsum(used[::-1])[::-1] <= wanted)
+
+
+def fitted_paths(fit: Fit, year: Years, drivers: dict[str, Any], confidence: float, in_logs: bool = True) -> Paths:
+    """The fitted line, between the ends of its prediction interval."""
+    middle, margin = fit.predict(drivers), fit.margin(drivers, confidence)
+    with np.errstate(over="ignore"):
+        ends = [np.exp(one) if in_logs else np.maximum(one, 0) for one in (middle, middle - margin, middle + margin)]
+    return Paths(year, *ends)
+
+
+def fit_doubts(fit: Fit, history: History, what: str) -> list[str]:
+    warnings = fit.too_few(what, "year")
+    if (left := np.isfinite(history.demand) & ~fit.used).any():
+        years = history.year[left]
+        warnings.append(f"Left out, for a blank driver: {count(len(years), 'year')} from {years[0]} to {years[-1]}.")
+    if fit.autocorrelation > 0.5:
+        warnings.append(
+            f"Each year's residual follows the last (autocorrelation {fit.autocorrelation:.2f}), so the intervals and "
+            "the low and high paths are too narrow. Judge them by the back-test."
+        )
+    return warnings

@@ -1,0 +1,188 @@
+"""`load curve`"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from hydroassess import Chart, File, Line, Option, Result, Role, TimeSeries, count, method, refuse, rows_of
+from hydroassess_load.loads import Floats, duration_curve, load_factor, served_shares
+from hydroassess_load.periods import LONGEST_STEPS, SEASONS, by_period, typical_days
+
+_LOAD = Role("MW", ["demand", "power", "consumption"], or_units=["MWh"], but_not=["forecast"])
+_PEAK_BAND = 4 / 3
+_SPIKE = 1.5
+_NOTE = (
+    "The base load is the least value, and the peak is the greatest. The peak band is all load above 4/3 of the mean. "
+    "A load factor is the mean over the peak, and the mean factors are those of complete periods, which have values "
+    "for 95% of their hours. Days and hours are by the record's own clock, and a gap adds no energy."
+)
+_SERVED = (
+    "The firm share is the load's energy under the firm power. The secondary share lies between that and the capacity, "
+    "and is the most that the plant could serve: it needs water in those very hours."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveInputs:
+    file: Annotated[
+        TimeSeries,
+        File("A record of load, as power or as each step's energy.", {"load": _LOAD}, positional=True, each="record"),
+    ]
+    firm_power: Annotated[float | None, Option("The firm power of a plant that serves it.", "MW", at_least=0)] = None
+    capacity: Annotated[float | None, Option("That plant's capacity.", "MW", above=0)] = None
+
+
+@method(
+    title="Load curve",
+    example="larch-schedule.csv --firm-power 30MW --capacity 112MW --out load.html",
+    labels={
+        "mean_mw": "Mean load",
+        "base_mw": "Base load",
+        "load_factor": "Load factor (%)",
+        "count": "Values used",
+        "coverage": "Coverage (%)",
+        "peak_band_mw": "Peak band starts at",
+        "peak_band_h": "Time in the peak band",
+        "peak_band_mwh": "Energy in the peak band",
+        "peak_hours_mwh": "All the energy of those hours",
+        **{f"{period}_load_factor": f"Mean load factor of a {period} (%)" for period in LONGEST_STEPS},
+        "firm_share": "Served by firm power (%)",
+        "secondary_share": "Served by secondary power, at most (%)",
+        "unserved_share": "Above the capacity (%)",
+        "exceedance": "Time equalled or exceeded (%)",
+        "hour": "Hour of the day, from",
+    },
+)
+def curve(inputs: CurveInputs) -> Result:
+    """A load's base, mean and peak, its peak band, its load factors by day, week, month and year, and typical days."""
+    record = inputs.file
+    hours, step = record.hours, float(np.median(record.hours))
+    load = record["load"] / (hours if record.units["load"] == "MWh" else 1)
+    energy, peak = load @ hours, load.max()
+    refuse(
+        (energy <= 0, f"{record.name}: the mean load is not above 0. Check the column, and its sign."),
+        (
+            (inputs.firm_power or 0) > (inputs.capacity or np.inf),
+            "--firm-power is above --capacity. Check both, and their units.",
+        ),
+    )
+    mean = energy / hours.sum()
+    band = _PEAK_BAND * mean
+    periods = {period: by_period(record, load, period) for period, most in LONGEST_STEPS.items() if step <= most}
+    typical = typical_days(record, load) if step <= 1 else []
+    shares, loads = duration_curve(load, hours, 1001)
+    served = _served(inputs, load)
+    return Result(
+        figures={
+            "mean_mw": mean,
+            "peak_mw": peak,
+            "base_mw": load.min(),
+            "load_factor": load_factor(load, hours),
+            "count": len(record),
+            "coverage": record.coverage,
+            "energy_mwh": energy,
+            "peak_time": str(record.times[load.argmax()])[: 16 if step < 24 else 10].replace("T", " "),
+            "peak_band_mw": band,
+            "peak_band_h": hours[load > band].sum(),
+            "peak_band_mwh": np.maximum(load - band, 0) @ hours,
+            "peak_hours_mwh": (load * hours)[load > band].sum(),
+            **{f"{period}_load_factor": _mean_factor(periods.get(period, [])) for period in LONGEST_STEPS},
+            **served,
+        },
+        tables={
+            "curve": rows_of({"exceedance": shares, "load_mw": loads}),
+            **{f"{period}s": periods[period] for period in reversed(periods)},
+            "typical_days": typical,
+        },
+        details=[
+            "curve",
+            "typical_days",
+            *(f"{name}s" for name, rows in periods.items() if name in ("day", "week") or len(rows) > 36),
+        ],
+        charts=list(_charts(inputs, load, shares, loads, band, typical, periods.get("month", []))),
+        notes=[_NOTE, *[_SERVED] * (served["firm_share"] is not None)],
+        warnings=list(_doubts(record, load, step, inputs.capacity)),
+    )
+
+
+def _mean_factor(rows: list[dict[str, Any]]) -> float | None:
+    whole = [row["load_factor"] for row in rows if row["complete"] and row["peak_mw"] > 0]
+    return float(np.mean(whole)) if whole else None
+
+
+def _served(inputs: CurveInputs, load: Floats) -> dict[str, float | None]:
+    has_firm, has_capacity = inputs.firm_power is not None, inputs.capacity is not None
+    firm, secondary, rest = served_shares(load, inputs.firm_power or 0, inputs.capacity or np.inf, inputs.file.hours)
+    return {
+        "firm_share": firm if has_firm else None,
+        "secondary_share": secondary if has_firm and has_capacity else None,
+        "unserved_share": rest if has_capacity else None,
+    }
+
+
+def _doubts(record: TimeSeries, load: Floats, step: float, capacity: float | None) -> Iterator[str]:
+    if capacity is not None and load.max() > capacity:
+        hours = record.hours[load > capacity].sum()
+        yield f"The peak is above the capacity: the plant alone cannot meet the load for {hours:,.0f} hours."
+    if step > 1:
+        yield "The record's step is over an hour. That hides the true peak and base, so the load factors are too high."
+    if low := int((load <= 0).sum()):
+        yield (
+            f"The load is zero or less in {count(low, 'value')}, which set the base. If these are outages or faults of "
+            'the meter, leave them out, as with --where "HEADER>0".'
+        )
+    for name, at in (("peak", load.argmax()), ("base", load.argmin())):
+        around = np.r_[load[max(at - 1, 0) : at], load[at + 1 : at + 2]]
+        usual = np.quantile(load, 0.99 if name == "peak" else 0.01)
+        is_lone = load[at] > _SPIKE * max(*around, usual) or 0 < _SPIKE * load[at] < min(*around, usual)
+        if is_lone and len(load) >= 100:
+            yield (
+                f"The {name}, {load[at]:,.6g} MW at {str(record.times[at]).replace('T', ' ')}, "
+                "is far from its neighbours "
+                "and from all usual loads. If it is a fault of the meter, leave it out with --missing or --where."
+            )
+
+
+def _charts(
+    inputs: CurveInputs,
+    load: Floats,
+    shares: Floats,
+    loads: Floats,
+    band: float,
+    typical: list[dict[str, Any]],
+    months: list[dict[str, Any]],
+) -> Iterator[Chart]:
+    areas, floor = [], np.zeros(len(loads))
+    for name, top in (("Firm", inputs.firm_power), ("Secondary, at most", inputs.capacity)):
+        if inputs.firm_power is not None and top is not None:
+            areas.append(Line(name, shares, np.clip(loads, 0, top), "area", base=floor))
+            floor = np.clip(loads, 0, top)
+    lines = [*areas, Line("Load", shares, loads), Line("Peak band starts", [0, 1], [band, band], "dashed")]
+    yield Chart(title="Load duration curve", x="exceedance", y="load_mw", lines=lines)
+    yield Chart(title="The record", x="time", y="load_mw", lines=[Line("Load", *inputs.file.outline(load))])
+    for days in ("weekday", "weekend"):
+        seasons = {name: [row for row in typical if (row["season"], row["days"]) == (name, days)] for name in SEASONS}
+        lines = [
+            Line(name, [row["hour"] for row in rows], [row["load_mw"] for row in rows])
+            for name, rows in seasons.items()
+            if rows
+        ]
+        if lines:
+            top = 1.05 * max(row["load_mw"] for row in typical)
+            bottom = min(0, *(row["load_mw"] for row in typical))
+            yield Chart(
+                title=f"A typical {days}{' day' * (days == 'weekend')}",
+                x="hour",
+                y="load_mw",
+                lines=lines,
+                y_range=(bottom, top),
+            )
+    if len(whole := [row for row in months if row["complete"]]) > 2:
+        line = Line(
+            "Month", np.array([row["month"] for row in whole], "M8[s]"), [row["load_factor"] for row in whole], "points"
+        )
+        yield Chart(title="Load factor by month", x="time", y="load_factor", lines=[line], y_range=(0, 1))
