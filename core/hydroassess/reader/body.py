@@ -47,7 +47,8 @@ class Body:
 
 def load_body(table: RawTable, layout: Layout, selection: Selection) -> Body:
     tests = {test: position for test in selection.tests if (position := _tested(table, test, selection)) is not None}
-    frame = table._load(sorted({*layout.positions, *tests.values()}))
+    numeric = set(layout.measures) - {*layout.others, *tests.values()} if selection.decimal != "," else set()
+    frame = table._load(sorted({*layout.positions, *tests.values()}), numeric)
     if layout.clock:
         body = _dated_rows(table, layout, frame, selection)
     else:

@@ -59,8 +59,8 @@ def table_of(data: Any, name: str) -> RawTable:
     )
 
 
-def _loader(column: Callable[[int], pl.Series], first_line: int) -> Callable[[Sequence[int]], pl.DataFrame]:
-    def load(wanted: Sequence[int]) -> pl.DataFrame:
+def _loader(column: Callable[[int], pl.Series], first_line: int) -> Callable[[Sequence[int], object], pl.DataFrame]:
+    def load(wanted: Sequence[int], _: object) -> pl.DataFrame:
         first = column(0)
         return pl.DataFrame({str(n): column(n) for n in wanted}).with_columns(
             pl.Series(LINE, np.arange(first_line, first_line + len(first))),

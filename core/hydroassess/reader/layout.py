@@ -67,6 +67,7 @@ class Layout:
     warnings: Sequence[str] = ()
     unit: int | None = None  # the column that says which of a plant's units a row is about
     others: Sequence[int] = ()  # that a method wants by their headers
+    measures: Sequence[int] = ()  # the roles' columns that are wanted only as numbers
 
     @property
     def values(self) -> list[int]:
@@ -103,7 +104,10 @@ def lay_out(
         )
     if len(roles) == 1 and (units := _named(table, {"unit", "units", "unitofmeasure", "uom"}, ("text",))):
         chosen = {name: [choice._replace(units=units[0]) for choice in choices] for name, choices in chosen.items()}
-    return Layout(chosen, clock, site, [*doubts, *warnings], unit)
+    measures = [
+        choice.position for name, own in chosen.items() for choice in own if roles[name].unit not in ("text", "flag")
+    ]
+    return Layout(chosen, clock, site, [*doubts, *warnings], unit, measures=measures)
 
 
 def _named(table: RawTable, names: set[str], kinds: Sequence[str]) -> list[int]:

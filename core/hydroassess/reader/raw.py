@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -45,8 +45,9 @@ class RawTable:
     _file: str
     _columns: tuple[Column, ...]
     _kinds: tuple[Kind, ...]
-    # A cell is "" if it is blank, and null only in a row that is not about its column.
-    _load: Callable[[Sequence[int]], pl.DataFrame]
+    # A cell is "" if it is blank, and null only in a row that is not about its column. A load is given the
+    # columns that are wanted, and those of them that may come as numbers.
+    _load: Callable[[Sequence[int], Collection[int]], pl.DataFrame]
     sheet: str | None = None
     _under: Sequence[Sequence[str]] = ()  # the rows between the header and the data
     _separator: str = ""  # of a text file
@@ -99,15 +100,15 @@ class RawTable:
         """
         at, keys = self._position(value), [self._position(header) for header in by]
         names = [str(key) for key in keys]
-        found = self._load(keys).select(as_text(pl.col(names))).unique(maintain_order=True).rows()
+        found = self._load(keys, ()).select(as_text(pl.col(names))).unique(maintain_order=True).rows()
         added: dict[Column, list[tuple[str, ...]]] = {}
         for texts in found:
             if texts[0] and fold_key(texts[0]) != fold_key(by[0]):
                 added.setdefault(describe(*texts), []).append(texts)
         width, spread = len(self._columns), list(added.values())
 
-        def load(wanted: Sequence[int]) -> pl.DataFrame:
-            frame = self._load(sorted({at, *keys, *(n for n in wanted if n < width)}))
+        def load(wanted: Sequence[int], _: Collection[int]) -> pl.DataFrame:
+            frame = self._load(sorted({at, *keys, *(n for n in wanted if n < width)}), ())
             return frame.with_columns(
                 pl.when(pl.any_horizontal(_is_row(names, texts) for texts in spread[n - width]))
                 .then(pl.col(str(at)))

@@ -13,9 +13,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from hydroassess.errors import InputError
 from hydroassess.files import read_bytes, reading
 from hydroassess.reader import limits
+from hydroassess.reader.blocks import worked_ahead
 from hydroassess.reader.frames import sheet_table
 from hydroassess.reader.raw import RawTable
 from hydroassess.reader.stream import text_table
@@ -57,7 +60,7 @@ class SourceFile:
     def sections(self, start: str) -> list[SourceFile]:
         """A file of several tables, each with a header that begins with `start`, as a file for each new header."""
         header = rf"\n{re.escape(start)}.*"
-        blocks = () if self._is_workbook else self._blocks()
+        blocks = self._blocks() if start in self.head or self.head.startswith("#") else ()
         if len({found for block in blocks for found in re.findall(header.encode(), b"\n" + block)}) < 2:
             return [self]
         before, *pieces = re.split(f"(?={header})", "\n" + self.text())
@@ -130,12 +133,16 @@ def open_source(path: Path, is_wanted: Callable[[str], bool]) -> tuple[SourceFil
         raise InputError(f"{source.name} is empty. Check that it is the right file, and that it was saved.")
     digest = hashlib.sha256()
     with opener() as file:
-        while data := file.read(BLOCK_BYTES):
+        for data, lines in worked_ahead(_lines_in, iter(partial(file.read, BLOCK_BYTES), b"")):
             digest.update(data)
-            source._lines += data.count(b"\n") or data.count(b"\r")
+            source._lines += lines
             if source._lines > limits.MAX_LINES:
                 raise InputError(f"{source.name} is over the limit of {limits.MAX_LINES:,} lines. Split it.")
     return source, digest.hexdigest()
+
+
+def _lines_in(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))) or data.count(b"\r")
 
 
 def source_of(table: RawTable) -> SourceFile:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import io
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -12,13 +13,16 @@ import polars as pl
 
 from hydroassess.errors import InputError
 from hydroassess.reader import limits
+from hydroassess.reader.blocks import CELLS, SPILLS, NotNumbersError, cut_up, worked_ahead
 from hydroassess.reader.header import SAMPLE_ROWS, Header, find_header
 from hydroassess.reader.raw import FIRST, LINE, MISFIT, RawTable
 from hydroassess.tables.delimited import records, separator_of
 
 Blocks = Callable[..., Iterator[bytes]]
 
-_CELLS, _SPILLS = "cells", "spills"
+Rows = Sequence[tuple[int, list[str]]]
+
+MANY_LINES = 50_000
 
 
 def text_table(
@@ -69,34 +73,60 @@ class _Body:
         self.file, self.separator, self.header, self.line = file, separator, header, line
         self.width = len(header.columns)
 
-    def load(self, blocks: Callable[[], Iterator[bytes]], lines: int, wanted: Sequence[int]) -> pl.DataFrame:
+    def load(
+        self, blocks: Callable[[], Iterator[bytes]], lines: int, wanted: Sequence[int], numeric: Collection[int] = ()
+    ) -> pl.DataFrame:
+        """A long file's `numeric` columns come as floats if nothing in them leaves a doubt, which halves the time."""
         if lines * len(wanted) > limits.MAX_CELLS_IN_USE:
             raise InputError(
                 f"{self.file}: {len(wanted):,} columns of {lines:,} lines are over the limit of "
                 f"{limits.MAX_CELLS_IN_USE:,} cells in use. Choose fewer with --column, or split the file."
             )
+        if lines >= MANY_LINES and self.separator == "," and self.header.decimal != "," and numeric:
+            with suppress(NotNumbersError):
+                return self._load(blocks(), wanted, set(numeric))
+        return self._load(blocks(), wanted, set())
+
+    def _load(self, blocks: Iterator[bytes], wanted: Sequence[int], numeric: set[int]) -> pl.DataFrame:
         numbers = [n for n, kind in enumerate(self.header.kinds) if kind == "number" or self.header.columns[n].unit]
         last = min(max([0, *numbers, *wanted]), max(self.header.named - 1, *wanted, 0))
         named = self.header.named
         may_be_cut = self.separator == "," and 1 < named < self.width
         columns = sorted({0, last, *wanted, *[named - 1, named] * may_be_cut})
+        numeric -= {0, *[named - 1, named] * may_be_cut}
         # A row that has fewer cells than most is sound only if it just leaves off the flags or notes at its end.
-        cells, end = pl.col(_CELLS), pl.col(str(last))
+        cells, end = pl.col(CELLS), pl.col(str(last))
         is_whole = (cells == self.header.usual) & (cells >= named) | (cells > self.header.usual)
-        spills = pl.col(_SPILLS)
+        spills = pl.col(SPILLS)
         if may_be_cut:  # a number that its comma has cut in two, whose end is in a last column with no header
             spills |= pl.col(str(named - 1)).str.contains("^-?[0-9]+$") & pl.col(str(named)).str.contains("^[0-9]+$")
         ends_well = end.str.contains("^[-+−$]?[.,]?[0-9]" if self.header.kinds[last] == "number" else ".")
-        kept = [
-            LINE,
+        ends_well = end.is_not_nan() if last in numeric else ends_well
+        kept: list[pl.Expr | str] = [
             pl.col("0").alias(FIRST),
             (cells * (spills | (cells <= last) | ~(is_whole | ends_well))).alias(MISFIT),
             *map(str, wanted),
         ]
-        tidy = pl.col([str(n) for n in columns]).str.strip_chars().fill_null("")
-        return pl.concat(piece.with_columns(tidy).select(kept) for piece in self._pieces(blocks(), columns))
+        tidy = [
+            pl.col(str(n)).fill_null(np.nan) if n in numeric else pl.col(str(n)).str.strip_chars().fill_null("")
+            for n in columns
+        ]
 
-    def _pieces(self, blocks: Iterator[bytes], columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+        def quickly(block: bytes) -> pl.DataFrame | None:
+            frame = cut_up(block, self.separator, self.width, columns, numeric)
+            return None if frame is None else frame.with_columns(tidy).select(kept)
+
+        def slowly(rows: Rows) -> pl.DataFrame:
+            if rows and numeric:
+                raise NotNumbersError
+            frame = self._from_rows(rows, columns).cast({str(n): pl.Float64 for n in numeric})
+            return frame.with_columns(tidy).select(*kept, LINE)
+
+        return pl.concat(self._pieces(worked_ahead(quickly, blocks), slowly))
+
+    def _pieces(
+        self, blocks: Iterator[tuple[bytes, pl.DataFrame | None]], slowly: Callable[[Rows], pl.DataFrame]
+    ) -> Iterator[pl.DataFrame]:
         line, waiting = self.line, deque[str]()
         read = 0
 
@@ -104,14 +134,14 @@ class _Body:
             nonlocal read
             while waiting or (more := next(blocks, None)):
                 if not waiting and more:  # a quoted cell runs on into the next block
-                    waiting.extend(io.StringIO(more.decode()))
+                    waiting.extend(io.StringIO(more[0].decode()))
                 read += 1
                 yield waiting.popleft()
 
-        yield self._from_rows([], columns)
-        for block in blocks:
-            if b'"' not in block:
-                yield (piece := self._from_plain(block, line, columns))
+        yield slowly([])
+        for block, piece in blocks:
+            if piece is not None:
+                yield piece.with_columns(pl.Series(LINE, np.arange(line, line + piece.height)))
                 line += piece.height
                 continue
             waiting.extend(io.StringIO(block.decode()))
@@ -120,41 +150,18 @@ class _Body:
                 rows.append(record)
                 if not waiting:
                     break
-            yield self._from_rows(rows, columns)
+            yield slowly(rows)
             line += read
 
-    def _from_plain(self, block: bytes, line: int, columns: Sequence[int]) -> pl.DataFrame:
-        """polars cuts up text that has no quotes, but does not tell a cell that is blank from one that is not there."""
-        data = np.frombuffer(block, np.uint8)
-        is_separator = data == ord(self.separator)
-        ends, separators = np.flatnonzero(data == ord("\n")), np.flatnonzero(is_separator)
-        before = np.r_[0, np.searchsorted(separators, ends)]
-        cells, spills = np.diff(before) + 1, np.zeros(len(ends), bool)
-        if (over := cells > self.width).any():
-            ink = np.cumsum((data > ord(" ")) & ~is_separator, dtype=np.int32)
-            spills[over] = ink[ends[over]] > ink[separators[before[:-1][over] + self.width - 1]]
-        names = self.separator.join(map(str, range(self.width + 1))).encode()
-        frame = pl.read_csv(
-            b"%s\n%s" % (names, block),
-            columns=columns,
-            separator=self.separator,
-            quote_char=None,
-            infer_schema=False,
-            truncate_ragged_lines=True,
-        )
-        return frame.with_columns(
-            pl.Series(LINE, np.arange(line, line + len(ends))), pl.Series(_CELLS, cells), pl.Series(_SPILLS, spills)
-        )
-
-    def _from_rows(self, rows: Sequence[tuple[int, list[str]]], columns: Sequence[int]) -> pl.DataFrame:
+    def _from_rows(self, rows: Rows, columns: Sequence[int]) -> pl.DataFrame:
         width = self.width
         return pl.DataFrame(
             [
                 *(pl.Series(str(n), [row[n] if n < len(row) else "" for _, row in rows], pl.String) for n in columns),
                 pl.Series(LINE, [line for line, _ in rows], pl.Int64),
-                pl.Series(_CELLS, [len(row) for _, row in rows], pl.Int64),
+                pl.Series(CELLS, [len(row) for _, row in rows], pl.Int64),
                 pl.Series(
-                    _SPILLS, [len(row) > width and bool("".join(row[width:]).strip()) for _, row in rows], pl.Boolean
+                    SPILLS, [len(row) > width and bool("".join(row[width:]).strip()) for _, row in rows], pl.Boolean
                 ),
             ]
         )

@@ -64,7 +64,7 @@ class Table:
     def repeats(self, role: str) -> NDArray[np.intp]:
         """The rows whose text, unless it is blank, is that of an earlier row."""
         cells: pl.Series = self._columns[role]
-        hashes = cells.hash().sort().to_numpy()
+        hashes = np.sort(cells.hash().to_numpy())
         if not (hashes[1:] == hashes[:-1]).any():
             return np.empty(0, np.intp)
         return np.flatnonzero((~cells.is_first_distinct() & (cells != "")).fill_null(False).to_numpy())

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydroassess import InputError, Role, TimeSeries, count, some
-from hydroassess_hydrology.flows import Floats
+from hydroassess_hydrology.flows import Floats, floats
 
 ROLES = {
     "inflow": Role("m3/s", required=False, or_units=["m3"], but_not=["unregulated", "natural"]),
@@ -137,18 +137,18 @@ def _gathered(
     values, hours, times = record[role][known], record.hours[known], record.times[known]
     found, at = np.full(len(month), np.nan), (times.astype("M8[M]") - month[0]).astype(np.intp)
     if not known.any():
-        return np.asarray(found)
+        return found
     if len(at) > 2 and np.all(np.diff(at) > 0):
         warnings.append(f"The {role} has one value a month in a finer record, so each was taken as its whole month's.")
         found[at] = values
-        return np.asarray(found)
+        return found
     starts = times.astype(np.int64) / 3600
     spans = np.maximum.accumulate(np.c_[starts, starts + hours].ravel())
     edges = np.r_[month, month[-1] + 1].astype("M8[h]").astype(np.int64)
 
     def by_month(amounts: Floats) -> Floats:
         sums = np.cumsum(amounts)
-        return np.diff(np.interp(edges, spans, np.c_[np.r_[0, sums[:-1]], sums].ravel()))
+        return floats(np.diff(np.interp(edges, spans, np.c_[np.r_[0, sums[:-1]], sums].ravel())))
 
     covered, whole = by_month(hours), hours_of(month)
     is_enough = covered >= _LEAST_COVERAGE * whole

@@ -52,7 +52,9 @@ def by_end_use(inputs: ForecastInputs) -> Forecast:
     tested, warnings = None, _doubts(table, columns)
     for actual in history.demand[history.year == base] if history else ():
         if abs(gap := each[0].sum() * sent / actual - 1) > 0.05:
-            warnings.append(f"The uses come to {gap:+.0%} against the history's demand of {base}. Check them, and --losses.")
+            warnings.append(
+                f"The uses come to {gap:+.0%} against the history's demand of {base}. Check them, and --losses."
+            )
     if history and (is_tested := tested_years(inputs, np.isfinite(history.demand) & (history.year != base), 0)).any():
         tested = paths(history.year[is_tested])
         notes += [f"The back-test runs the same rates backwards from {base}."] * bool(tested.year[0] < base)
