@@ -4,6 +4,8 @@ import random
 from datetime import date, timedelta
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).parent.parent
 
 PLANT = """\
@@ -112,3 +114,10 @@ def invented_frame(count):
 
 def frame_csv(frame):
     return "".join(",".join(map(str, row)) + "\n" for row in [list(frame), *zip(*frame.values(), strict=True)])
+
+
+def same_as_statsmodels(rows, fitted, confidence=0.95):
+    """A table of coefficients against a fit of statsmodels."""
+    keys = ("coefficient", "coefficient_se", "coefficient_low", "coefficient_high", "p_value")
+    theirs = np.column_stack([fitted.params, fitted.bse, np.asarray(fitted.conf_int(1 - confidence)), fitted.pvalues])
+    np.testing.assert_allclose([[row[key] for key in keys] for row in rows], theirs, rtol=1e-6, atol=1e-11)

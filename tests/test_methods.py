@@ -211,11 +211,11 @@ def test_each_example_in_the_help_and_the_manual_runs_offline(cli, monkeypatch):
     paths = [path for row in cli.json("plugins list")["tables"]["plugins"] for path in row["methods"]]
     pages = [
         (ROOT / f"docs/{page}.md").read_text("utf-8").replace("\\\n", "")
-        for page in ("hydrology", "fleet", "performance")
+        for page in ("hydrology", "headwater", "reservoirs", "reaches", "load", "fleet", "performance")
     ]
     texts = [*(cli(f"{path} --help").out for path in paths), *pages]
     commands = [command for text in texts for command in re.findall(r"(?m)^ *hydroassess ([^#\n]*)", text)]
-    assert len(commands) == 38
+    assert len(commands) == 57
     for command in dict.fromkeys(commands):
         assert cli(*shlex.split(command)).out
     assert len(charts_of((cli.folder / "headwater.html").read_text(encoding="utf-8"))) == 2

@@ -38,7 +38,7 @@ def charts_of(models: Models, is_short: NDArray[np.bool_]) -> Iterator[Chart]:
     if head := models.head:
         theory = models.theoretical_change
         ends = [np.nanmin(theory), np.nanmax(theory)]
-        lines = [Line("Month", theory, head.values, "dots"), Line("Equal", ends, ends)]
+        lines = [Line("Month", theory, head.values, "points"), Line("Equal", ends, ends, "dashed")]
         caption = "The theoretical change is inflow less outflow, over the area, less evaporation."
         yield Chart(title="Change of level", x="theoretical_change_m", y="change_m", lines=lines, caption=caption)
         yield _head_surface(head)
@@ -81,7 +81,7 @@ def _head_surface(model: Model) -> Chart:
         title="The head model",
         x="net_inflow_m",
         y="change_m",
-        lines=[Line("Month", drivers[fits.NET_INFLOW], model.values[model.fit.used], "dots"), *lines],
+        lines=[Line("Month", drivers[fits.NET_INFLOW], model.values[model.fit.used], "points"), *lines],
         caption="The fitted surface, cut at three of the record's values of precipitation less evaporation."
         * bool(cuts),
     )

@@ -67,7 +67,7 @@ def head_fit(change_m: ArrayLike, net_inflow_m: ArrayLike, net_rain_m: ArrayLike
 
 
 class Area:
-    """A pool's area in m2 at any level: the slope of a cubic of storage on elevation, held level beyond the record."""
+    """A pool's area in m2 at any level: the slope of a cubic of storage on elevation, straight beyond the record."""
 
     def __init__(self, elevation: Floats, storage: Floats) -> None:
         known = np.isfinite(elevation + storage)
@@ -76,13 +76,16 @@ class Area:
             raise InputError("The area cannot be fitted: under six different levels have a storage. Give --area.")
         curve = np.polynomial.Polynomial.fit(elevation, storage, 3)
         self._slope, self._ends = curve.deriv(), (elevation.min(), elevation.max())
+        self._bend = max(0, np.diff(self._slope(np.array(self._ends)))[0] / np.ptp(elevation))
         if self(np.linspace(*self._ends)).min() <= 0 or np.var(storage - curve(elevation)) >= 0.05 * np.var(storage):
             raise InputError(
                 "The area cannot be fitted: storage does not rise with elevation. Check both, or give --area."
             )
 
     def __call__(self, elevation: Floats) -> Floats:
-        return np.asarray(self._slope(np.clip(elevation, *self._ends)))
+        within = np.clip(elevation, *self._ends)
+        area = self._slope(within)
+        return floats(np.clip(area + self._bend * (elevation - within), area / 4, area * 4))
 
 
 def correlation(one: Floats, other: Floats) -> float | None:

@@ -16,7 +16,7 @@ from hydroassess_hydrology.pool.weather import Scenarios
 
 _NOTE = (
     "A scenario steps the head model a month at a time, and gives each month's level and release to the power models. "
-    "Its intervals hold the models' errors, with each month's following the last, and a fitted elasticity's. They do "
+    "Its intervals hold the models' errors, as large as in the held-out years, and a fitted elasticity's. They do "
     "not hold the weather's. The pool has no spillway or floor here, and a flood within a month is not seen."
 )
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hydroassess import Fit
 from hydroassess_hydrology.flows import Floats
 from hydroassess_hydrology.pool import fits
 from hydroassess_hydrology.pool.fits import Drivers
@@ -54,10 +53,9 @@ class Projection:
     def levels(self, weather: Weather) -> Path:
         """At each month's end. The errors of the months add up, so the interval widens."""
         assert self.models.head
-        fit = self.models.head.fit
         levels, drivers = self._walk(weather)
-        spread = np.cumsum(np.cumsum(_covariance(fit, fit.design(drivers)), axis=0), axis=1).diagonal()
-        margin = fit.t(self.confidence) * np.sqrt(np.maximum(spread, 0))
+        spread = np.cumsum(np.cumsum(self._errors(self.models.head, drivers), axis=0), axis=1).diagonal()
+        margin = np.sqrt(np.maximum(spread, 0))
         if np.any(weather.inflow_margin):
             wetter = self._walk(replace(weather, inflow=weather.inflow + weather.inflow_margin))[0]
             margin = np.hypot(margin, wetter - levels)
@@ -86,13 +84,13 @@ class Projection:
             flow = np.minimum(weather.outflow, np.nanmax(self.models.months["turbine_flow"]))
             return fits.physical_drivers((ends + np.r_[self.start, ends[:-1]]) / 2, flow, self.models.tailwater)
 
-        fit, hours = model.fit, hours_of(weather.month)
+        hours = hours_of(weather.month)
         own = drivers(levels.middle)
         energy, most = model.predict(own) * hours, model.most * hours
         from_level = model.predict(drivers(levels.middle + levels.margin)) * hours - energy
-        covariance = _covariance(fit, fit.design(fits.centred(own, model.centres))) * np.outer(hours, hours)
-        margin = np.hypot(fit.t(self.confidence) * np.sqrt(covariance.diagonal()), from_level)
-        whole = np.hypot(fit.t(self.confidence) * np.sqrt(covariance.sum()), from_level.sum())
+        errors = self._errors(model, own) * np.outer(hours, hours)
+        margin = np.hypot(np.sqrt(errors.diagonal()), from_level)
+        whole = np.hypot(np.sqrt(errors.sum()), from_level.sum())
         total = energy.sum()
         return Energy(
             (energy, np.maximum(energy - margin, 0), np.minimum(energy + margin, most)),
@@ -119,11 +117,31 @@ class Projection:
             low, high = (low, middle) if is_enough(middle) else (middle, high)
         return high
 
+    def _errors(self, model: Model, drivers: Drivers) -> Floats:
+        """The covariance of successive predictions' errors, scaled so that a sum's root is its interval's half width.
 
-def _covariance(fit: Fit, design: Floats) -> Floats:
-    """Of the errors of successive predictions: the coefficients' own, and residuals that follow each other."""
-    months = np.arange(len(design))
-    following = np.clip(fit.autocorrelation, 0, 0.95)
-    # Residuals that follow each other also leave the coefficients less sure than least squares takes them to be.
-    coefficients = design @ fit.covariance @ design.T * (1 + following) / (1 - following)
-    return np.asarray(coefficients + fit.sigma**2 * following ** np.abs(months[:, None] - months))
+        It holds the coefficients' own, and residuals that follow each other. Errors also last for seasons, so it is
+        widened until a year's sum errs as much as those of the held-out years did, with as few degrees of freedom.
+        """
+        from scipy.special import stdtrit
+
+        fit = model.fit
+        following = np.clip(fit.autocorrelation, 0, 0.95)
+
+        def covariance(design: Floats) -> Floats:
+            apart = np.abs(np.subtract.outer(*[np.arange(len(design))] * 2))
+            return np.asarray(design @ fit.covariance @ design.T + fit.sigma**2 * following**apart)
+
+        missed, seen = model.values - model.held_out, fit.design(model.drivers)
+        years = [
+            rows
+            for year in np.unique(model.months.year)
+            if (rows := (model.months.year == year) & np.isfinite(missed)).any()
+        ]
+        widening, t = 1.0, fit.t(self.confidence)
+        if len(years) > 2 and fit.sigma:
+            widening = max(
+                1, float(np.mean([missed[rows].sum() ** 2 / covariance(seen[rows]).sum() for rows in years]))
+            )
+            t = stdtrit(len(years), (1 + self.confidence) / 2)
+        return t**2 * widening * covariance(fit.design(fits.centred(drivers, model.centres)))

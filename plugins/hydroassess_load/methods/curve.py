@@ -14,7 +14,7 @@ from hydroassess_load.periods import LONGEST_STEPS, SEASONS, by_period, typical_
 
 _LOAD = Role("MW", ["demand", "power", "consumption"], or_units=["MWh"], but_not=["forecast"])
 _PEAK_BAND = 4 / 3
-_SPIKE = 1.5
+_SPIKE = 3  # times the largest usual change
 _NOTE = (
     "The base load is the least value, and the peak is the greatest. The peak band is all load above 4/3 of the mean. "
     "A load factor is the mean over the peak, and the mean factors are those of complete periods, which have values "
@@ -135,15 +135,13 @@ def _doubts(record: TimeSeries, load: Floats, step: float, capacity: float | Non
             f"The load is zero or less in {count(low, 'value')}, which set the base. If these are outages or faults of "
             'the meter, leave them out, as with --where "HEADER>0".'
         )
+    jump = _SPIKE * np.quantile(np.abs(np.diff(load)), 0.99)
     for name, at in (("peak", load.argmax()), ("base", load.argmin())):
         around = np.r_[load[max(at - 1, 0) : at], load[at + 1 : at + 2]]
-        usual = np.quantile(load, 0.99 if name == "peak" else 0.01)
-        is_lone = load[at] > _SPIKE * max(*around, usual) or 0 < _SPIKE * load[at] < min(*around, usual)
-        if is_lone and len(load) >= 100:
+        if len(load) > 200 and load[at] > 0 and np.abs(around - load[at]).min() > max(jump, 0.1 * load[at]):
             yield (
-                f"The {name}, {load[at]:,.6g} MW at {str(record.times[at]).replace('T', ' ')}, "
-                "is far from its neighbours "
-                "and from all usual loads. If it is a fault of the meter, leave it out with --missing or --where."
+                f"The {name}, {load[at]:,.6g} MW at {str(record.times[at]).replace('T', ' ')}, is a lone spike. If it "
+                "is a fault of the meter, leave it out with --missing or --where."
             )
 
 

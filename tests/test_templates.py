@@ -1,0 +1,35 @@
+"""--template"""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("command", "more"),
+    [
+        ("hydrology charges --cost 5USD --no-generation zero", None),
+        ("hydrology reservoir", "plan"),
+        ("hydrology reaches", None),
+        ("hydrology regional", "ungauged"),
+        ("hydrology validate", None),
+        ("load forecast --model trend", None),
+        ("load forecast --model econometric", "scenarios"),
+        ("load forecast --model end-use --losses 7%", "history"),
+    ],
+)
+def test_each_template_is_marked_and_runs_as_it_is(cli, command, more):
+    assert "use --template" in cli.refused(command)
+    written = cli.json(f"{command} --template a.csv" + f" --template {more}=b.csv" * bool(more))["tables"]["files"]
+    assert all((cli.folder / row["file"]).read_text().startswith("# Invented") for row in written)
+    result = cli.json(
+        f"{command} a.csv --out r.html --out r.xlsx --out r.csv --units us" + f" --{more} b.csv" * bool(more)
+    )
+    assert len({row["file"] for row in result["tables"]["read"]}) == len(written)
+    assert not [text for text in result["warnings"] if "--column" in text]
+
+
+def test_a_template_replaces_nothing(cli):
+    cli.write("mine.csv", "mine")
+    assert "was left as it is" in cli.refused("hydrology regional --template new.csv --template ungauged=mine.csv")
+    assert 'Did you mean "ungauged"' in cli.refused("hydrology regional --template ungaged=new.csv")
+    assert "must end in .csv" in cli.refused("hydrology regional --template new.xlsx")
+    assert "--model is needed" in cli.refused("load forecast mine.csv")
