@@ -216,3 +216,10 @@ def test_a_gap_never_adds_energy(flows, data, minutes, as_blanks):
     assert by_hand == approx(part.figures["record_energy_mwh"]) and by_hand <= whole.figures["record_energy_mwh"] + 1e-9
     full = {row["year"]: row["energy_mwh"] for row in whole.tables["years"]}
     assert all((row["energy_mwh"] or 0) <= full[row["year"]] + 1e-9 for row in part.tables["years"])
+
+
+def test_the_charts_draw_a_repeated_flow_level():
+    flows, options = np.array([0, 0, 0, 0, 0, 5, 5, 5, 20.0]), {"column": "flow=@m3/s"}
+    for result in (duration(flows, **options), potential(flows, head="10m", **options)):
+        line = result.charts[0].lines[0]
+        assert list(line.x) == approx([0.1, 0.2, 0.4, 0.5, 0.9]) and list(line.y) == [20, 5, 5, 0, 0]

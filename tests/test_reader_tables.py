@@ -429,3 +429,50 @@ def test_any_text_is_a_sound_record_or_refused(read_series, read_table, start, r
         assert np.isfinite(found.values).all() and min(found.hours) > 0 and found.times == sorted(found.times)
     with suppress(InputError), warnings.catch_warnings(action="error"):
         assert not np.isinf(read_table(text, {"flow": Role("m3/s")}, **options)["flow"]).any()
+
+
+@pytest.mark.parametrize(
+    ("header", "plain", "cut"),
+    [
+        ("flow_cfs,note", "900,", "1,234,"),
+        ("flow_cfs,note", "900,", "12,5,"),
+        ("flow_cfs,stage_ft,note", "900,3.5,", "1,234.5,3.5,"),
+        ("storage_af,flow_cfs,note", "900,35,", "1,234,35,"),
+    ],
+)
+@pytest.mark.parametrize("cut_days", [[3], range(3, 17)])
+def test_a_number_cut_by_its_comma_is_refused_though_it_only_displaces_a_blank(
+    read_series, header, plain, cut, cut_days
+):
+    rows = "".join(f"2021-01-{day:02},{cut if day in cut_days else plain}\n" for day in range(1, 21))
+    with pytest.raises(InputError, match=r"lines? 4.*too many cells"):
+        read_series(f"date,{header}\n{rows}")
+
+
+@pytest.mark.parametrize("cells", ["900,850", "900,", "900,A"])
+def test_a_trailing_separator_on_some_rows_is_no_cut_number(read_series, cells):
+    rows = "".join(f"2021-01-{day:02},{cells}{',' * (day % 3 == 0)}\n" for day in range(1, 21))
+    assert read_series("date,flow_m3s,other\n" + rows).values == [900] * 20
+
+
+@pytest.mark.parametrize(
+    ("header", "one", "other"),
+    [
+        *((header, "01234567", "04561234") for header in ("Gauge", "STAID", "USGS Site Number", "stn_no", "ID")),
+        *((header, "Elk", "Ash") for header in ("River", "Name", "ID")),
+    ],
+)
+def test_two_sites_that_follow_each_other_are_not_one_record(read_series, header, one, other):
+    rows = "".join(f"{one if day < 6 else other},2021-01-{day:02},{day}\n" for day in range(1, 11))
+    text = f"{header},date,flow_m3s\n{rows}"
+    with pytest.raises(InputError, match=f"2 sites: {one}, {other}.*--site"):
+        read_series(text)
+    assert read_series(text, site=other).values == [6, 7, 8, 9, 10]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("id", range(10)), ("gauge", [2.5, 3] * 5), ("gauge", range(1200, 1210))]
+)
+def test_row_numbers_and_levels_are_not_sites(read_series, header, cells):
+    rows = "".join(f"{cell},2021-01-{day:02},7\n" for day, cell in enumerate(cells, 1))
+    assert read_series(f"{header},date,flow_m3s\n{rows}").values == [7] * 10

@@ -78,6 +78,13 @@ class Ranked:
         kept = np.minimum(np.maximum.accumulate(wanted - steps), len(flow) - points) + steps  # no row twice
         return exceedance[kept], flow[kept]
 
+    def outline(self, points: int) -> tuple[Floats, Floats]:
+        """The curve to draw: a flow that is there many times is level from the first of its ranks to the last."""
+        last, flow = self.curve(points)
+        first = np.minimum(self.exceedance(np.nextafter(flow, np.inf)) + 1 / (self.count + 1), last)
+        is_drawn = np.c_[last - first > 1e-12, np.ones(len(flow), bool)]
+        return np.c_[first, last][is_drawn], np.c_[flow, flow][is_drawn]
+
     def statistics(self) -> dict[str, float | None]:
         """The sample standard deviation and skewness, as a spreadsheet's STDEV.S and SKEW give them."""
         n, average = self.count, mean(self.values, self.weights)

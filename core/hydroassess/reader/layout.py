@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from hydroassess.errors import InputError
-from hydroassess.reader.columns import NoColumnError, label, listing, picked, words_of
+from hydroassess.reader.columns import NoColumnError, find_columns, label, listing, picked, words_of
 from hydroassess.reader.families import with_members
 from hydroassess.reader.header import NO_DAY
 from hydroassess.reader.headers import title_of
@@ -21,7 +22,11 @@ _TIME = {"date", "time", "datetime", "timestamp", "day", "month", "year", "datum
 _HOUR = {"hour", "hr", "he", "hourending", "time", "hh", "hhmm", "heure", "hora", "stunde", "uhrzeit"}
 _ZONE = {"zone", "tz", "tzcd", "timezone"}
 _SITES = ("site", "station", "gauge", "gage", "location", "monitoringlocation", "reservoir", "dam", "plant")
-_SITE = {site + end for site in _SITES for end in ("", "id", "no", "number", "code")}
+_STREAMS = {stream + end for stream in ("river", "stream", "creek", "basin", "catchment") for end in ("", "name")}
+_SITE_ID = re.compile(
+    r"(usgs|nwis|wsc|hydat|cdec|grdc)((site|station|gau?ge)(id|no|nr|num|number|code)?|id|no)"
+    rf"|({'|'.join(_SITES)}|sta|stn|basin|catchment)(id|no|nr|num|number|code)|site|station|stn"
+)
 _PARTS = ({"year", "yr", "yyyy"}, {"month", "mo", "mon", "mm"}, {"day", "dy", "dd"})
 
 
@@ -172,9 +177,27 @@ def _unit(table: RawTable, selection: Selection) -> int | None:
 
 
 def _site(table: RawTable, selection: Selection, taken: Sequence[int]) -> int | None:
-    """A column that is just called "gauge" or "reservoir" may hold levels, unless it holds text."""
+    """A column that is just called "gauge" or "reservoir" may hold levels, and "id" may number the rows."""
     if found := picked(table, "site", selection):
         return found[0][0]
-    ids = _named(table, (_SITE - set(_SITES)) | {"site", "station"}, ("text", "number", "date"))
-    names = _named(table, _SITE | {f"{site}name" for site in _SITES}, ("text",))
-    return next((n for n in [*ids, *names] if n not in taken and not title_of(table.headers[n]).unit), None)
+    free = [n for n in range(len(table.headers)) if n not in taken and not title_of(table.headers[n]).unit]
+    ids = [n for n in free if table._kinds[n] in ("text", "number", "date") and _SITE_ID.fullmatch(_name(table, n))]
+    names = _named(table, {site + end for site in _SITES for end in ("", "name")}, ("text",))
+    if found_by_name := [n for n in [*ids, *names] if n in free]:
+        return found_by_name[0]
+    if len(table.headers) - len(taken) < 2:
+        return None
+    doubtful = [
+        *((n, "^[0-9]{4,}$") for n in _named(table, {"gauge", "gage", "location"}, ("number", "date"))),
+        *((n, ".") for n in _named(table, {"id", "name", *_STREAMS}, ("text",))),
+        *((n, "^[0-9]+$") for n in _named(table, {"id"}, ("number", "date"))),
+    ]
+    used = {n for pick in selection.picks if pick.header for n in find_columns(table, pick.header)}
+    return next((n for n, form in doubtful if n in free and n not in used and _holds_sites(table, n, form)), None)
+
+
+def _holds_sites(table: RawTable, position: int, form: str) -> bool:
+    """Whether a column is a few ids of this form, each on many rows, but for a footnote or two."""
+    cells = table._load([position], ()).select(as_text(pl.col(str(position))).alias("id")).filter(pl.col("id") != "")
+    counts = cells.group_by("id").len().filter(pl.col("id").str.contains(form), pl.col("len") > 1)["len"]
+    return len(counts) > 1 and counts.sum() >= max(0.9 * cells.height, 3 * len(counts))

@@ -24,6 +24,9 @@ Rows = Sequence[tuple[int, list[str]]]
 
 MANY_LINES = 50_000
 
+# The two halves of a number that was cut at a thousands separator, and at a decimal comma.
+_HALVES = (("^-?[1-9][0-9]{0,2}$", r"^[0-9]{3}(\.[0-9]+)?$"), ("^-?[0-9]+$", "^[0-9]+$"))
+
 
 def text_table(
     file: str, blocks: Blocks, is_wanted: Callable[[str], bool], first_line: int, lines: int
@@ -82,10 +85,42 @@ class _Body:
                 f"{self.file}: {len(wanted):,} columns of {lines:,} lines are over the limit of "
                 f"{limits.MAX_CELLS_IN_USE:,} cells in use. Choose fewer with --column, or split the file."
             )
+        frame = None
         if lines >= MANY_LINES and self.separator == "," and self.header.decimal != "," and numeric:
             with suppress(NotNumbersError):
-                return self._load(blocks(), wanted, set(numeric))
-        return self._load(blocks(), wanted, set())
+                frame = self._load(blocks(), wanted, set(numeric))
+        frame = self._load(blocks(), wanted, set()) if frame is None else frame
+        if self.separator == "," and (is_cut := self._cut_rows(frame, blocks, wanted)) is not None:
+            is_sound = (pl.col(CELLS) == self.width) & (self.header.usual > self.width)  # though most rows are longer
+            misfit = pl.when(is_cut).then(CELLS).when(is_sound).then(0).otherwise(MISFIT)
+            frame = frame.with_columns(misfit.alias(MISFIT))
+        return frame.drop(CELLS)
+
+    def _cut_rows(
+        self, frame: pl.DataFrame, blocks: Callable[[], Iterator[bytes]], wanted: Sequence[int]
+    ) -> pl.Series | None:
+        """The rows in which a comma has cut a number in two, and pushed only a blank cell past the header.
+
+        That looks like a trailing separator. It is none if each longer row has two such halves, and no other row has.
+        """
+        if not (frame[CELLS] > self.width).any():
+            return None
+        is_row = (frame[CELLS] == self.width) | ((frame[CELLS] > self.width) & (frame[MISFIT] == 0))
+        is_row &= ~frame[FIRST].str.starts_with("#")
+        is_long = is_row & (frame[CELLS] > (frame[CELLS].filter(is_row).min() or 0))
+        is_plain = is_row & ~is_long
+        firsts = [n for n in range(min(max(wanted, default=0) + 1, self.width - 1)) if self.header.kinds[n] == "number"]
+        firsts = firsts[-max(1, limits.MAX_CELLS_IN_USE // (2 * frame.height + 1)) :]
+        if not (firsts and is_long.any()) or is_plain.sum() < min(3, is_long.sum()):
+            return None
+        cells = self._load(blocks(), sorted({*firsts, *(n + 1 for n in firsts)}), set())
+        is_cut = pl.repeat(False, frame.height, eager=True)
+        for n in firsts:
+            for start, end in _HALVES:
+                has_halves = cells[str(n)].str.contains(start) & cells[str(n + 1)].str.contains(end)
+                if not (has_halves & is_plain).any():
+                    is_cut |= has_halves
+        return is_long if is_cut.filter(is_long).all() else None
 
     def _load(self, blocks: Iterator[bytes], wanted: Sequence[int], numeric: set[int]) -> pl.DataFrame:
         numbers = [n for n, kind in enumerate(self.header.kinds) if kind == "number" or self.header.columns[n].unit]
@@ -105,6 +140,7 @@ class _Body:
         kept: list[pl.Expr | str] = [
             pl.col("0").alias(FIRST),
             (cells * (spills | (cells <= last) | ~(is_whole | ends_well))).alias(MISFIT),
+            CELLS,
             *map(str, wanted),
         ]
         tidy = [

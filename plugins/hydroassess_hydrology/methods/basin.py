@@ -97,7 +97,9 @@ def derived_basin(inputs: HeadwaterInputs, month_end: bool) -> Basin:
     if negative := int((flows[0] < 0).sum()):
         warnings.append(
             f"The derived flow is negative on {negative:,} of {len(days):,} days, from errors in reading storage or "
-            "from evaporation. They are kept, since they carry volume. --smooth 7 would average over a week."
+            "from evaporation. They are kept, since they carry volume."
+            + " --smooth 7 would average over a week."
+            * (inputs.smooth == 1)
         )
     if any(np.median(one.hours) > 24 for one in (inputs.regulated, *inputs.storage)):
         warnings.append(

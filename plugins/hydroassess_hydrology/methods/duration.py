@@ -63,7 +63,7 @@ def duration(inputs: DurationInputs) -> Result:
             "years": annual.rows(mean_m3s=means),
         },
         details=["curve", "years"],
-        charts=[duration_chart(*ranked.curve(500)), *hydrograph(record, flow)],
+        charts=[duration_chart(*ranked.outline(500)), *hydrograph(record, flow)],
         notes=[RANKS, annual.note, *transfer_note(inputs, factor)],
         warnings=warnings,
     )

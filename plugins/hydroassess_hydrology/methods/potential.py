@@ -95,7 +95,7 @@ def potential(inputs: PotentialInputs) -> Result:
 
 
 def _charts(site: Site, power: Floats | None, sweep: list[dict[str, Any]]) -> list[Chart]:
-    exceedance, flow = site.ranked.curve(500)
+    exceedance, flow = site.ranked.outline(500)
     theory = hydraulic_power_kw(flow, site.inputs.head)
     lines, marks, charts = [Line("Theoretical", exceedance, theory)], [], []
     top = float(hydraulic_power_kw(site.ranked.at(0.05), site.inputs.head))
