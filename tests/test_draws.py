@@ -124,6 +124,13 @@ def test_a_balanced_sample_has_each_group_s_expected_number():
         assert [row["b"] for row in rows].count("u") == 6
 
 
+@pytest.mark.parametrize("option", ["strata", "balance"])
+def test_groups_that_are_spelt_nearly_alike_are_questioned(option):
+    frame = {"id": list(range(40)), "mode": ["Run-of-river", "run of river.", "1.5 h", "15 h"] * 10}
+    (warning,) = draw(frame, n=8, seed=1, **{option: "mode"}).warnings
+    assert '"run of river." and "Run-of-river" count as different groups' in warning
+
+
 def test_neyman_goes_by_the_spread_of_size():
     frame = {"id": list(range(40)), "kind": ["a"] * 20 + ["B"] * 10 + ["b "] * 10, "mw": [9, 11] * 10 + [17, 23] * 10}
     result = draw(frame, n=12, seed=1, strata="kind", allocation="neyman", size="mw")
@@ -173,6 +180,7 @@ def test_the_files_of_a_draw_keep_the_frame_s_text(cli):
         "stratum",
         "inclusion_probability",
         "weight",
+        "plants_drawn",
     ]
     assert [first[key] for key in ("id", "Name", "HUC", "region", "lat")] == ["007", "'=1+1", "01020304", "01", "45.1"]
     page = (cli.folder / "s.html").read_text(encoding="utf-8")

@@ -185,6 +185,27 @@ def test_shrout_and_fleiss(cli):
     assert result["tables"]["widest"][0]["item"] == "1" and "1 of the items (7)" in result["warnings"][0]
 
 
+def test_a_first_column_of_scores_is_questioned():
+    teams = {"B": [2, 1, 4, 1], "C": [5, 3, 6, 2]}
+    assert '"A" was taken for the names' in agreement({"A": [9, 6, 8, 7], **teams}).warnings[0]
+    assert not any(agreement({"item": ids, **teams}).warnings for ids in ([1, 2, 3, 4], [104, 101, 230, 17]))
+
+
+def test_rows_lost_from_a_drawn_file_or_added_to_it_are_told_of(cli):
+    frame = cli.write("f.csv", frame_csv(invented_frame(60)))
+    cli(f"sampling draw {frame} --n 15 --seed 2 --size mw --out s.csv --out s.xlsx")
+    cli(f"sampling draw {frame} --n 15 --seed 2 --size mw --out r.csv --table reserves")
+    lines = (cli.folder / "s.csv").read_text().splitlines(keepends=True)
+    reserve = (cli.folder / "r.csv").read_text().splitlines(keepends=True)[1].split(",", 2)[2]
+
+    def warnings(rows):
+        return " ".join(cli.json("sampling estimate --value mwh", cli.write("t.csv", "".join(rows)))["warnings"])
+
+    assert "has 12 of the 15 plants" in warnings(lines[:-3])
+    assert "has 16 plants, but 15 were drawn" in warnings([*lines, reserve])
+    assert not warnings([*lines[:-1], reserve]) and not cli.json("sampling estimate s.xlsx --value mwh")["warnings"]
+
+
 def test_teams_that_agree_wholly_or_score_alike():
     assert intraclass_correlations([[1, 2], [4, 5], [6, 7]])[1] == approx((1, 1, 1))
     assert intraclass_correlations([[1, 1], [4, 4]])[0].value == 1

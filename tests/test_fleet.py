@@ -30,12 +30,12 @@ FRAME = {
 }
 
 
-def visit(cli, plant, *scores, stored_as=None, day="2025-06-10", team="Hidden team"):
+def visit(cli, plant, *scores, stored_as=None, day="2025-06-10", team="Hidden team", turbine="francis", more=""):
     """A plant whose units have these UCIs. None is a unit that was not assessed."""
-    units = "".join(f'[[units]]\nid = "{n}"\nturbine = "francis"\ncapacity = "5 MW"\n' for n in range(len(scores)))
+    units = "".join(f'[[units]]\nid = "{n}"\nturbine = "{turbine}"\ncapacity = "5 MW"\n' for n in range(len(scores)))
     name = stored_as or plant
     add_plant(
-        cli.write("p.toml", f'id = "{name}"\nname = "Secret"\nframe_id = "{plant if stored_as else ""}"\n{units}')
+        cli.write("p.toml", f'id = "{name}"\nname = "Secret"\nframe_id = "{plant if stored_as else ""}"\n{more}{units}')
     )
     rows = "".join(f"{n},turbine,runner,{score}\n" for n, score in enumerate(scores) if score is not None)
     import_visit(name, cli.write("v.csv", "unit,component,part,physical\n" + rows), date=day, team=team)
@@ -226,6 +226,38 @@ def test_the_report_lets_no_plant_be_found_by_subtraction(cli):
     assert [row["component"] for row in tables["components"]] == ["turbine"] and tables["levels"][2]["mean_ci"] == 6
     assert {row["attribute"] for row in tables["domains"]} == {"kind"} and "by serial" in report["warnings"][-1]
     assert (report["figures"]["uncovered_size_share"], report["figures"]["uncovered_share"]) == (0.85, 0.05)
+
+
+@pytest.mark.parametrize(("kaplans", "types"), [(6, ["francis", "kaplan"]), (7, [])])
+def test_turbine_types_less_a_domain_reveal_no_plant(cli, kaplans, types):
+    """Six are small. With seven Kaplans, 7 x their mean less 6 x the small plants' is the seventh's own score."""
+    drawn(cli, "--n 40")
+    for n, plant in enumerate(FRAME["id"][24:36]):
+        visit(cli, plant, 2 if n == 6 else 8, turbine="kaplan" if n < kaplans else "francis")
+    tables = cli.json("fleet report --domain kind")["tables"]
+    assert [row["turbine"] for row in tables["units"]] == types and tables["domains"]
+
+
+def test_the_report_withholds_a_mean_that_is_mostly_one_plant(cli):
+    drawn(cli, "--n 40 --include zq39")
+    for plant in FRAME["id"][:5]:
+        visit(cli, plant, 8)
+    assert cli.json("fleet report")["figures"]["size_weighted_pci"] == 8
+    visit(cli, "zq39", 2)
+    assert cli.json("fleet estimate")["figures"]["size_weighted_pci"] == approx((8 * 390 + 2 * 5000) / 5390)
+    figures = cli.json("fleet report")["figures"]
+    assert figures["size_weighted_pci"] is figures["size_weighted_pci_low"] is None and figures["mean_pci"] == 7.85
+
+
+def test_a_benchmark_tells_of_invented_peers(cli):
+    drawn(cli, "--n 40")
+    for plant in FRAME["id"][:5]:
+        visit(cli, plant, 8, more="invented = true\n")
+    visit(cli, "real", 5)
+    assert "peers and their scores are invented" in " ".join(
+        cli.json("fleet benchmark real --program north")["warnings"]
+    )
+    assert "invented" not in " ".join(cli.json("fleet benchmark real")["warnings"])
 
 
 def test_a_benchmark_needs_five_peers_and_shows_none(cli):

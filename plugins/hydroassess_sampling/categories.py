@@ -45,6 +45,15 @@ def of_texts(name: str, texts: Sequence[str]) -> Categories:
     )
 
 
+def spelt_alike(groups: Categories) -> list[list[str]]:
+    """Labels that differ only in spaces and stops, such as "Run-of-river" and "run of river". Numbers are not words."""
+    alike: dict[str, list[str]] = {}
+    for label in groups.labels:
+        if not re.search(r"\d", label):
+            alike.setdefault(re.sub(r"[\s.,;_-]", "", folded(label)), []).append(label)
+    return [own for own in alike.values() if len(own) > 1]
+
+
 def of_bins(name: str, values: Floats, edges: Sequence[float]) -> Categories:
     """A value on an edge is in the bin above it. An empty bin is left out."""
     ends = [f"{edge:.10g}" for edge in edges]

@@ -10,7 +10,7 @@ import numpy as np
 
 from hydroassess import InputError, WholeTable, refuse, some
 from hydroassess_sampling.arrays import Floats, Ints, sums
-from hydroassess_sampling.categories import BLANK, of_texts
+from hydroassess_sampling.categories import BLANK, of_texts, spelt_alike
 from hydroassess_sampling.columns import Column, Columns
 from hydroassess_sampling.wording import choices, folded, plants
 
@@ -41,6 +41,17 @@ class Inventory:
         if folded(given) not in self.places and len(named) != 1:
             raise InputError(f'{flag}: the frame has no plant with the id "{given}". {choices(given, self.ids)}')
         return self.places[folded(given)] if folded(given) in self.places else named[0]
+
+    def question_spellings(self, given: Sequence[str]) -> None:
+        """Warns where one of these columns has two groups that are likely to be one."""
+        for header in dict.fromkeys(filter(None, map(self.columns.find, given))):
+            if self.columns.is_numeric(header):
+                continue
+            self.warnings += [
+                f'In "{header}", "{one}" and "{other}" count as different groups. '
+                "If they are one, spell them alike in the file."
+                for one, other, *_ in spelt_alike(of_texts(header, self.columns.texts(header)))[:10]
+            ]
 
     def amounts(self, given: str, flag: str, needed: Ints | None = None) -> Floats:
         """A column that must be above zero, in the `needed` rows or in all."""

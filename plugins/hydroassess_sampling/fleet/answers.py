@@ -14,7 +14,7 @@ from hydroassess_sampling.arrays import Floats, Mask
 from hydroassess_sampling.categories import Categories
 from hydroassess_sampling.estimates import Estimate
 from hydroassess_sampling.fleet.assessed import Assessed
-from hydroassess_sampling.fleet.disclosure import WITHHELD
+from hydroassess_sampling.fleet.disclosure import MOST_OF_A_MEAN, WITHHELD
 from hydroassess_sampling.fleet.tallies import ALL, COUNT, LEVELS, NOT_GOOD, POINTS, POOR
 from hydroassess_sampling.methods import common
 from hydroassess_sampling.methods.common import NOT_ESTIMABLE, figures_of, labels_of
@@ -54,7 +54,7 @@ _MEASURES = ("mean_ci", "share_poor", "share_not_good")
 
 
 class Answers:
-    """A row that rests on fewer than `fewest` plants is withheld."""
+    """A row that rests on fewer than `fewest` plants is withheld, and with it a mean that is mostly one plant's."""
 
     def __init__(self, assessed: Assessed, fewest: int = 0) -> None:
         self.assessed, self.survey, self.fewest = assessed, assessed.survey, fewest
@@ -67,7 +67,9 @@ class Answers:
         weighted = None
         if roll.size and len(assessed):
             size = roll.size[1][assessed.rows]
-            weighted = _on_scale(self.survey.ratio(size * assessed.sums("plant", ALL)[POINTS], size))
+            parts = size * assessed.weights
+            if not self.fewest or parts.max() <= MOST_OF_A_MEAN * parts.sum():
+                weighted = _on_scale(self.survey.ratio(size * assessed.sums("plant", ALL)[POINTS], size))
         named = {"mean_pci": mean, "share_poor": poor, "share_not_good": not_good, "size_weighted_pci": weighted}
         found = {key: value for name, one in (named | shares).items() for key, value in figures_of(name, one).items()}
         return {

@@ -64,6 +64,10 @@ class Assessed:
         return list(dict.fromkeys(key for tally in self.tallies for own, key in tally.sums if own == level and key))
 
     @property
+    def is_invented(self) -> bool:
+        return any(plant.invented for member in self.members if (plant := self.roll.stored(member)))
+
+    @property
     def uncovered(self) -> dict[str, float | None]:
         """In public they are rounded up to a twentieth, since a plant's exact share of the size would name it."""
 
@@ -135,7 +139,7 @@ class Assessed:
             found.append(
                 f"The PCI is provisional for {plants(provisional)}: less than 80% of the weight was scored. They count."
             )
-        if any(plant.invented for member in self.members if (plant := roll.stored(member))):
+        if self.is_invented:
             found.append("Some or all of these plants and their scores are invented, as an example.")
         return found
 

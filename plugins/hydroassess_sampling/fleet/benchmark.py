@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,13 @@ class BenchmarkInputs:
     responses: Annotated[list[Participation], Stored()]
 
 
+class _Peers(NamedTuple):
+    tallies: list[Tally]
+    weights: Floats
+    about: str
+    is_invented: bool
+
+
 @method(
     title="Benchmark",
     example="larch",
@@ -60,7 +67,7 @@ def benchmark(inputs: BenchmarkInputs) -> Result:
     if not (visits := latest_scores(plant)):
         raise InputError(f"{plant.id} has no visit with a PCI that counts. See `hydroassess visit list {plant.id}`.")
     own = tally_of(visits)
-    peers, weights, about = _peers(inputs, inputs.program) if inputs.program else _stored_peers(inputs)
+    peers, weights, about, is_invented = _peers(inputs, inputs.program) if inputs.program else _stored_peers(inputs)
     whole = _placed(own, peers, weights, ("plant", ALL))
     rows = [
         {"component": key, **_placed(own, peers, weights, (level, key))}
@@ -106,20 +113,21 @@ def benchmark(inputs: BenchmarkInputs) -> Result:
             * bool(whole["note"]),
             *["This plant's PCI is provisional: less than 80% of its weight was scored."] * own.provisional,
             *["This plant and its scores are invented, as an example."] * plant.invented,
+            *["Some or all of the peers and their scores are invented, as an example."] * is_invented,
         ],
         subject=plant.name,
     )
 
 
-def _stored_peers(inputs: BenchmarkInputs) -> tuple[list[Tally], Floats, str]:
+def _stored_peers(inputs: BenchmarkInputs) -> _Peers:
     """An invented plant is no peer of a real one."""
     others = [one for one in inputs.plants if one.id != inputs.id.id and (inputs.id.invented or not one.invented)]
     peers = [tally_of(visits) for one in others if (visits := latest_scores(one))]
     about = "The peers are the other assessed plants in the store, each by its latest visit, and are no sample."
-    return peers, np.ones(len(peers)), about
+    return _Peers(peers, np.ones(len(peers)), about, any(one.invented and one.visits for one in others))
 
 
-def _peers(inputs: BenchmarkInputs, program: Program) -> tuple[list[Tally], Floats, str]:
+def _peers(inputs: BenchmarkInputs, program: Program) -> _Peers:
     assessed = Assessed(roll := Roll(program, inputs.plants, inputs.responses), 0.9)
     row = roll.row_of(inputs.id)
     is_peer = assessed.rows != row
@@ -132,10 +140,11 @@ def _peers(inputs: BenchmarkInputs, program: Program) -> tuple[list[Tally], Floa
         # With all but a few, those few could be found from the comparison with all.
         is_peer &= is_like & (not 0 < (is_peer & ~is_like).sum() < FEWEST)
         about += f" Only those are taken whose {groups.name} is {groups.labels[groups.codes[row]]}, as this plant's is."
-    return (
+    return _Peers(
         [tally for tally, keep in zip(assessed.tallies, is_peer, strict=True) if keep],
         assessed.weights[is_peer],
         about,
+        assessed.is_invented,
     )
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from hydroassess_sampling.arrays import Ints
+from hydroassess_sampling.arrays import Ints, Mask
 from hydroassess_sampling.categories import Categories
 
 FEWEST = 5
+MOST_OF_A_MEAN = 0.5  # a mean in which one plant weighs more than this is nearly that plant's own figure
 WITHHELD = "withheld"
 OTHERS = "all others"
 
@@ -39,6 +40,14 @@ def safe_together(attributes: Sequence[Categories], rows: Ints) -> list[Categori
         if len(groups.labels) > 1 and not any(_nearly_match(groups, other, rows) for other in kept):
             kept.append(groups)
     return kept
+
+
+def is_safe_beside(is_in: Mask, attributes: Sequence[Categories], rows: Ints) -> bool:
+    """Whether a figure for those of the rows that are in a group can be shown with the breakdowns by `attributes`."""
+    group = Categories("", is_in.astype(np.intp), ["out", "in"])
+    return not any(
+        _nearly_match(group, other._replace(codes=other.codes[rows]), np.arange(len(rows))) for other in attributes
+    )
 
 
 def _nearly_match(one: Categories, other: Categories, rows: Ints) -> bool:

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
 
 from hydroassess import Result, method, some
 from hydroassess_sampling import mirror
+from hydroassess_sampling.categories import Categories
 from hydroassess_sampling.fleet import answers, replication
 from hydroassess_sampling.fleet.assessed import Assessed
-from hydroassess_sampling.fleet.disclosure import FEWEST, coarse, pooled, safe_together
+from hydroassess_sampling.fleet.disclosure import FEWEST, coarse, is_safe_beside, pooled, safe_together
 from hydroassess_sampling.fleet.estimate import EstimateInputs
 from hydroassess_sampling.fleet.roll import Roll
+from hydroassess_sampling.fleet.tallies import COUNT
 from hydroassess_sampling.wording import plants
 
 _WITHHOLDING = (
     "No plant or team is named, and figures are rounded. Whatever would rest on fewer than five plants is withheld. In "
     "a breakdown, such groups are pooled, and one that differs from an earlier breakdown by only a few plants is left "
-    "out. A component or part that under five plants have is also left out of the figures for all components or parts."
+    "out. A component or part that under five plants have is also left out of the figures for all components or parts. "
+    "The mean by size is withheld if one plant is over half of it."
 )
 
 
@@ -54,16 +60,14 @@ def report(inputs: ReportInputs) -> Result:
             },
             notes=[_design(roll), _WITHHOLDING],
             warnings=[
-                f"Only {plants(len(assessed))} of the sample can be counted so far. Under five, "
-                "every estimate is withheld."
+                f"So far {plants(len(assessed))} of the sample can be counted. Under five, every estimate is withheld."
             ],
             subject=inputs.program.name,
         )
     columns, rows = roll.inventory.columns, assessed.rows
     shown = safe_together(attributes, rows)
     tables = {name: [coarse(row) for row in own if row["plants"]] for name, own in found.tables(shown).items()}
-    if len(tables["units"]) < len(assessed.keys("unit")):  # the types add up to all units, so another must go too
-        tables["units"] = sorted(tables["units"], key=lambda row: -row["plants"])[:-1]
+    tables["units"] = _safe_types(tables["units"], assessed, shown)
     left_out = [groups.name for groups in attributes if all(groups.name != one.name for one in shown)]
     usual = mirror.attributes_of(
         columns, (), "", [*roll.choices.strata, *roll.choices.balance, *mirror.usual_attributes(columns)]
@@ -95,6 +99,15 @@ def report(inputs: ReportInputs) -> Result:
         ],
         subject=inputs.program.name,
     )
+
+
+def _safe_types(rows: list[answers.Row], assessed: Assessed, shown: list[Categories]) -> list[answers.Row]:
+    """Turbine types are a breakdown too, and the last: a domain's units less a type's must not leave a few plants'."""
+    if len(rows) < len(assessed.keys("unit")):  # the types add up to all units, so another must go too
+        rows = sorted(rows, key=lambda row: -row["plants"])[:-1]
+    having = [assessed.sums("unit", row["turbine"])[COUNT] > 0 for row in rows]
+    unions = (np.any(some_of, axis=0) for n in range(len(rows)) for some_of in combinations(having, n + 1))
+    return rows if all(is_safe_beside(is_in, shown, assessed.rows) for is_in in unions) else []
 
 
 def _design(roll: Roll) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Literal, NamedTuple
@@ -57,6 +58,7 @@ class _Scores(NamedTuple):
     teams: list[str]
     values: Floats  # an item to a row
     notes: list[str]
+    warnings: Sequence[str] = ()
 
 
 @method(
@@ -152,6 +154,7 @@ def agreement(inputs: AgreementInputs) -> Result:
             *found.notes,
         ],
         warnings=[
+            *found.warnings,
             *[f"Left out, as not every team scored them: {len(lacking):,} of the items ({some(lacking, 5)})."]
             * bool(lacking),
             *["The scores do not differ from item to item, so there is no correlation to find."]
@@ -184,7 +187,21 @@ def _from_file(table: WholeTable) -> _Scores:
         ),
     )
     notes = [f"Not taken for teams: {some(team for team in teams if team not in kept)}."] * (len(kept) < len(teams))
-    return _Scores(items, kept, np.column_stack([table.numbers(team) for team in kept]), notes)
+    values = np.column_stack([table.numbers(team) for team in kept])
+    warnings = [
+        f'The column "{first}" was taken for the names of the items, but looks like scores. If it is a team\'s, put a '
+        "column of names before it."
+    ] * _look_like_scores(items, values)
+    return _Scores(items, kept, values, notes, warnings)
+
+
+def _look_like_scores(items: list[str], scores: Floats) -> bool:
+    """Whether they are numbers, in no order, and on about the scale of the scores."""
+    try:
+        numbers = np.array([item.replace(",", ".") for item in items if item], np.float64)
+    except ValueError:
+        return False
+    return bool((np.diff(numbers) < 0).any() and numbers.max() <= 2 * np.nan_to_num(scores).max())
 
 
 def _from_visits(plant: StoredPlant, day: date | None, level: Level) -> _Scores:

@@ -43,7 +43,9 @@ class FrameOptions:
     def inventory(self, *more: str) -> Inventory:
         """`more` are other columns that will be asked for."""
         wanted = [*self.strata, *self.balance, *filter(None, [self.size]), *more]
-        return read_inventory(self.frame, self.id, self.join, self.join_id, wanted)
+        inventory = read_inventory(self.frame, self.id, self.join, self.join_id, wanted)
+        inventory.question_spellings([*self.strata, *self.balance])
+        return inventory
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,7 @@ from hydroassess_sampling.methods.common import DesignOptions
 from hydroassess_sampling.reserves import choose_reserves
 from hydroassess_sampling.wording import folded, plants
 
-_ADDED = ("stratum", "inclusion_probability", "weight", "reserve_for", "rank")
+_ADDED = ("stratum", "inclusion_probability", "weight", "plants_drawn", "reserve_for", "rank")
 _MOST_SHOWN = 300
 
 
@@ -144,6 +144,7 @@ def _with_design(design: Design, rows: Ints) -> dict[str, Any]:
         "stratum": [design.strata.labels[code] for code in design.strata.codes[rows]],
         "inclusion_probability": design.probabilities[rows],
         "weight": 1 / design.probabilities[rows],
+        "plants_drawn": [design.choices.n] * len(rows),  # so that an estimate can tell when rows have been deleted
     }
 
 
@@ -198,6 +199,8 @@ def _warnings(inputs: DrawInputs, design: Design, reserves: dict[int, list[int]]
         *[
             f"Only one plant is drawn by chance in {some(strata.labels[n] for n in lone)}, which gives no variance of "
             "its own. Raise --n, or join strata with --merge."
+            if inputs.strata
+            else "Only one plant is drawn by chance, so the estimates will have no intervals. Raise --n."
         ]
         * bool(len(lone)),
         *[

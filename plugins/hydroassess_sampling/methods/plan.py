@@ -138,7 +138,7 @@ def plan(inputs: PlanInputs) -> Result:
             "sizes": [_only(row, "n", *margins, *hours) for row in rows if row["design"] == best["design"]],
         },
         summary=f"Recommended for {inputs.goal.replace('both', 'condition and energy')}: {plants(best['n'])}, "
-        f"{best['design']}. Draw them with {best['options']} and a --seed.",
+        f"{best['design']}. Draw them from the same frame and filters, with {best['options']} and a --seed.",
         details=["plan"],
         charts=_charts(rows, at_size, best),
         notes=[*_notes(inputs, size_name), *inventory.notes],

@@ -62,6 +62,8 @@ class SampleFile:
         self.strata = crossed([self._groups(one, "--strata") for one in strata], len(columns))
         self.plant = self._plants()
         self.first = np.unique(self.plant, return_index=True)[1]
+        if is_drawn:
+            self._tell_of_lost_rows()
         self.probabilities = self._probabilities(probability)
         weight = options.weight or (columns.find("weight") if is_drawn else None)
         self.weights = self._positive(weight, "--weight") if weight else None
@@ -147,6 +149,23 @@ class SampleFile:
                 f'Some values of "{clusters.name}" are in several strata, and count as a plant in each.'
             )
         return nested.codes
+
+    def _tell_of_lost_rows(self) -> None:
+        header = self.columns.find("plants_drawn")
+        if not header or not self.columns.is_numeric(header):
+            return
+        drawn, held = int(np.nan_to_num(self.columns.numbers(header, "")).max()), len(self.first)
+        if held < drawn:
+            self.warnings.append(
+                f"{self.columns.name} has {held:,} of the {plants(drawn)} that were drawn. Nothing stands for the "
+                "others, so their part of the fleet is missing from every total. Put their rows back, with the value "
+                "blank. To estimate for a part of the fleet, use --where."
+            )
+        elif held > drawn > 0:
+            self.warnings.append(
+                f"{self.columns.name} has {plants(held)}, but {drawn:,} were drawn, so totals are too large. A reserve "
+                "takes the row of the plant that it replaces. If the rows are units, add --cluster."
+            )
 
     def _positive(self, given: str, flag: str, most: float = np.inf) -> Floats:
         values = self.columns.numbers(given, flag)
