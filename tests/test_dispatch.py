@@ -125,6 +125,15 @@ def test_a_schedule_by_hand(cli):
     assert (us["flow_m3s"], us["flow_cfs"]) == (44.5, approx(44.5 / CFS))
 
 
+@pytest.mark.parametrize(
+    ("loads", "head", "words"),
+    [([9000, 21000], 60, "in kW, not MW"), ([9, 21], 197, "in ft, not m"), ([2, 31], 60, "zones and limits")],
+)
+def test_a_schedule_that_mostly_cannot_be_met_says_so_first(as_file, loads, head, words):
+    result = dispatch(as_file(CURVES), {"load_mw": [*loads, 0, 0, 0], "head_m": [head] * 5})
+    assert result.summary == result.warnings[0] and "2 of the 2" in result.summary and words in result.summary
+
+
 def test_a_stored_dispatch_has_its_rows(cedar):
     files = cedar.write("c.csv", CURVES), cedar.write("s.csv", "load_mw\n24\n9\n")
     result = cedar.json("performance dispatch --head 60m --plant cedar", *files)

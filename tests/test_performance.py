@@ -90,6 +90,16 @@ def test_wear_is_not_taken_for_roughness_and_running_off_peak_is_scheduling():
     )
 
 
+def test_a_worn_units_extra_water_is_not_taken_for_more_roughness():
+    def friction(wear):
+        record, _, flow, net = plant(k=1.3 * K, wear=wear)
+        found = analyze(record, curves=curves(), conduit=TUNNEL).tables["hours"]
+        before = [row["power_mw"] + row["off_the_curves_loss_mw"] + row["dispatch_loss_mw"] for row in found]
+        return sum(row["conduits_loss_mw"] for row in found) / (before @ (0.3 * K * flow.sum(axis=1) ** 2 / net))
+
+    assert (friction(1), friction(1.08)) == approx((1, 1), abs=0.03)
+
+
 def test_the_levels_come_from_the_same_water_and_the_waterfall_adds_up():
     record, power, _, _ = plant(share=(6, -6, 0), k=0)
     result = analyze(record, curves=curves(), installed_curves=curves(1.02), potential_curves=curves(1.05))
@@ -117,6 +127,8 @@ def test_obligations_are_not_losses():
     both = approx((10 / efficiency(10) + 14 / efficiency(14)) / (24 / efficiency(12)))
     assert found() == approx(efficiency(12) / efficiency(24))
     assert found({"reserve": ["yes"] * 48}) == found(must_run="all") == found(limit="all:23MW") == both
+    assert found({"reserve_mw": np.full(48, 5)}) == found({"Spinning reserve (kW)": np.full(48, 800)}) == both
+    assert found({"reserve_mw": np.zeros(48)}) == found()
     assert (found(min_release="100m3/s"), found(avoid="all:20MW..26MW")) == (1, both)
     spilling = {"spill_m3s": np.full(48, 5)}
     assert losses(analyze(record | spilling, curves=two, required_spill="5m3/s"))["spill"] == 0
@@ -257,6 +269,52 @@ def test_each_bad_hour_is_listed_with_its_reason():
 def test_a_wrong_unit_is_said_first(column, words):
     result = analyze(plant()[0], curves=curves(), column=column)
     assert result.warnings[0].startswith("Most hours were rejected") and words in result.warnings[0] == result.summary
+
+
+@pytest.mark.parametrize(
+    ("header", "factor", "words", "remedy"),
+    [
+        ("U2 flow (m3/s)", 1 / CFS, "flow is in cfs, not m3/s.", "flow.U2=@cfs"),
+        ("U2_MW", 1000, "power is in kW, not MW", "power.U2=@kW"),
+    ],
+)
+def test_a_wrong_unit_in_one_column_is_laid_to_that_column(header, factor, words, remedy):
+    record = plant()[0]
+    record[header] = record[header] * factor
+    without_flows = {name: own for name, own in record.items() if "flow" not in name}
+    for given in (record, without_flows)[: 1 + (header in without_flows)]:
+        alarm = analyze(given, curves=curves()).warnings[0]
+        assert "of unit U2" in alarm and words in alarm and '"ROLE.U2=@UNIT"' in alarm
+        assert analyze(given, curves=curves(), column=remedy).figures["hours_rejected"] == 0
+
+
+def test_stops_that_are_left_blank():
+    one = np.where(np.arange(200) == 1, 0, ONE)  # the first unit stops just once
+    rows = [(TIMES[n], unit, own[n]) for n in range(200) for unit, own in ((1, one), (2, TWO)) if own[n]]
+    times, units, power = map(np.array, zip(*rows, strict=True))
+    long = {"time": times, "unit": units, "Active power (MW)": power, "head_m": np.full(len(rows), 60)}
+    assert [analyze(long).figures[name] for name in ("actual_mwh", "hours_rejected")] == [5900 - 24, 0]
+
+    drawing = small(U1_MW=np.where(np.arange(200) < 20, np.nan, ONE), U1_cms=2 * ONE, U2_cms=2 * TWO)
+    assert [(row["reason"], row["hours"]) for row in analyze(drawing).tables["reasons"]] == [("missing value", 20)]
+
+    whole = {"time": TIMES[:200], "head_m": np.full(200, 60), "power_mw": np.tile([20, 0.05, np.nan, 20, 20], 40)}
+    assert any("40 hours" in text and "25% too high" in text for text in analyze(whole).warnings)
+
+
+def test_saved_generic_curves_are_still_generic(cli):
+    assert cli("performance curves --generic 1+2:francis:28MW --head 58m --out g.csv").code == 0
+    result = cli.json("performance analyze --curves g.csv", cli.write("r.csv", frame_csv(small())))
+    assert {row["curve"] for row in result["tables"]["units"]} == {"generic"}
+    assert all(any(words in text for text in result["warnings"]) for words in ("Generic curves", "affinity laws"))
+    noted = curves(units="12")
+    noted["source"] = ["index test", ""] * (len(noted["unit"]) // 2)
+    assert {row["curve"] for row in analyze(small(), curves=noted).tables["units"]} == {"tested"}
+
+
+def test_later_levels_without_current_curves_are_explained():
+    result = analyze(small(), installed_curves=curves(units="12"))
+    assert result.figures["ipl_mwh"] is None and any("IPL and PPL" in text for text in result.warnings)
 
 
 def test_a_record_of_the_whole_plant_with_its_units_curves():

@@ -122,11 +122,7 @@ class Plant:
     def beyond_curves(self, head: Floats) -> list[str]:
         """A warning, if some heads are outside those of the units' curves."""
         head = head[head > 0]
-        ranges = {
-            name: (min(unit.curves), max(unit.curves))
-            for name, unit in self.units.items()
-            if self.source[name] == "tested"
-        }
+        ranges = {name: (min(unit.curves), max(unit.curves)) for name, unit in self.units.items()}
         outside = {name: (head < low * (1 - 1e-9)) | (head > high * (1 + 1e-9)) for name, (low, high) in ranges.items()}
         if not (names := [name for name, rows in outside.items() if rows.any()]):
             return []

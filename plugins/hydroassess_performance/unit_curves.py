@@ -18,6 +18,7 @@ CURVE_ROLES = {
     "flow": Role("m3/s", ["discharge", "q", "turbine flow"], required=False),
     "efficiency": Role("share", ["eff", "eta"], required=False),
     "aeration": Role("flag", ["aerating", "air"], required=False),
+    "source": Role("text", required=False),
 }
 # Model-written: each type's least flow, as a share of its greatest.
 LEAST_FLOWS = {
@@ -105,7 +106,12 @@ def tested_plant(table: Table) -> tuple[Plant, list[str]]:
         *["The curves' best efficiency is under 50%. Check the units of the head, power and flow."]
         * bool(np.nanmax(efficiency) < 0.5),
     ]
-    return Plant(plain, dict.fromkeys(plain, "tested"), aerating), warnings
+    # Curves that were made here and saved are no more tested for being read from a file.
+    sources = dict.fromkeys(plain, "tested")
+    for row in np.flatnonzero(is_point).tolist() if "source" in table else ():
+        if (source := (table["source"][row] or "").casefold()) in ("generic", "fitted"):
+            sources[spellings[unit_key(names[row])]] = source
+    return Plant(plain, sources, aerating), warnings
 
 
 def generic_unit(turbine: str, capacity_mw: float, head_m: float) -> Unit:

@@ -52,6 +52,7 @@ class Findings:
                 "Curves need a record with power and head. Name their columns with --column, or add --tailwater.",
             ),
         )
+        self.as_read = record
         self.whole, self.reasons = screened(record)
         self.model = model_of(inputs, self.whole.of(self.used)) if is_whole else Model(Plant({}, {}))
         self.plant = self.model.plant if self.model.plant.units else None
@@ -100,7 +101,7 @@ class Findings:
         self.plant = plant = plant if given else current
         self.warnings += [
             *warnings,
-            *current.beyond_curves(self.net_head[power > 0]),
+            *current.only(filter(None, map(current.find, self.model.filed))).beyond_curves(self.net_head[power > 0]),
             *unaerated(plant, record.aerating),
         ]
         least_turbine = inputs.min_release - record.spill - record.release

@@ -92,6 +92,8 @@ def added_roughness(record: Record, plant: Plant, waterway: Waterway) -> dict[tu
 
     A rough conduit costs a unit more the more its neighbours draw, and wear does not. So each unit's excess flow, as
     head, is regressed on the conduits' Q^2, among hours of the same unit, year and tenth of its load.
+    The excess is at the head that the measured flows leave, since a worn unit's extra water has its friction too. The
+    Q^2 that it is regressed on is by the curves, which have none of the meters' noise.
     """
     shared = [served for served in waterway.conduits if len(served) > 1]
     if not shared or record.flow is None or record.power is None:
@@ -115,11 +117,11 @@ def added_roughness(record: Record, plant: Plant, waterway: Waterway) -> dict[tu
             **waterway.conduits,
             **{one: waterway.conduits[one] + k for one, k in zip(shared, added, strict=True)},
         }
-        expected = Waterway(waterway.head, rougher).flows(plant, power, record.aerating)
-        net = Waterway(waterway.head, rougher).net(expected)
+        trial = Waterway(waterway.head, rougher)
+        net = trial.net(expected := trial.flows(plant, power, record.aerating))
         gain = np.log(plant.flows(power, 0.99 * net, record.aerating)[is_on] / expected[is_on]) / (0.01 * net[is_on])
         terms = np.column_stack([centred(gain * friction({one: 1}, expected)[is_on]) for one in shared])
-        excess = centred(np.log(flow[is_on] / expected[is_on]))
+        excess = centred(np.log(flow[is_on] / plant.flows(power, trial.net(flow), record.aerating)[is_on]))
         inverse = np.linalg.pinv(terms.T @ terms)
         added += (step := inverse @ terms.T @ excess)
         # Hours of one day err together, so a day counts as one.

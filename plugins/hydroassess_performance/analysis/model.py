@@ -23,7 +23,8 @@ class Model:
     """`plant` has a unit for each of the record's columns, or none.
 
     A record that does not tell its units apart has one fitted curve there, and the real units' as `given`.
-    `built` are the conduits as built, and `measured` those whose loss today is known.
+    `built` are the conduits as built, and `measured` those whose loss today is known. `filed` are the units
+    whose curves are from a file, and so were not made for this record's head.
     """
 
     plant: Plant
@@ -31,6 +32,7 @@ class Model:
     built: dict[tuple[int, ...], float] = field(default_factory=dict)
     measured: dict[tuple[int, ...], float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    filed: list[str] = field(default_factory=list)
 
     def waterway(self, record: Record) -> Waterway:
         return waterway_of(record, self.built | self.measured)
@@ -52,6 +54,7 @@ def model_of(inputs: AnalyzeInputs, record: Record) -> Model:
     """From the hours that are sound. Tested curves come first, then generic ones, and any other unit's is fitted."""
     assert record.power is not None and record.head is not None
     known, warnings = (Plant({}, {}), []) if inputs.curves is None else tested_plant(inputs.curves)
+    filed = known.names
     if inputs.generic and len(record.head):
         known = generic_plant(inputs.generic, float(np.median(record.head))).updated(known)
     given = known if known.units and not record.has_units else None
@@ -104,7 +107,7 @@ def model_of(inputs: AnalyzeInputs, record: Record) -> Model:
             {tuple(places[n] for n in served if n in places): k for served, k in own.items()}
             for own in (built, measured)
         )
-    return Model(plant, given, built, measured, warnings)
+    return Model(plant, given, built, measured, warnings, filed)
 
 
 def later_levels(inputs: AnalyzeInputs, known: Plant) -> tuple[dict[str, Plant], list[str]]:

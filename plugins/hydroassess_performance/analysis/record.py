@@ -13,6 +13,7 @@ from hydroassess_performance.plant import find_unit
 from hydroassess_performance.units import Floats, Mask
 
 PLANT = "plant"  # the one column of a record that does not tell its units apart
+OFTEN_BLANK = 0.05  # of the hours
 
 
 def _optional(unit: str, *names: str, by_unit: bool = False) -> Role:
@@ -26,8 +27,10 @@ def _levels(*names: str) -> Role:
 
 
 ROLES = {
-    "power": _optional("MW", "output", "generation", "gen", "load", "p", by_unit=True),
-    "energy": _optional("MWh", "generation", "gen", by_unit=True),
+    "power": _optional(
+        "MW", "output", "generation", "gen", "load", "p", "active power", "real power", "gross power", by_unit=True
+    ),
+    "energy": _optional("MWh", "generation", "gen", "gross generation", by_unit=True),
     "flow": _optional(
         "m3/s", "turbine flow", "powerhouse", "generation flow", "discharge", "q", "turbine", by_unit=True
     ),
@@ -46,7 +49,7 @@ ROLES = {
     "available": AVAILABLE,
     "status": _optional("flag", by_unit=True),
     "aeration": AERATION,
-    "reserve": _optional("flag", "spinning reserve", "reserves", "regulation"),
+    "reserve": Role("flag", ["spinning reserve", "reserves", "regulation"], required=False, or_units=["MW"]),
 }
 
 
@@ -181,9 +184,17 @@ def _unit_powers(series: TimeSeries, warnings: list[str]) -> tuple[dict[str, Flo
             warnings.append(f'"{name}" is the sum of the other units, so it was taken for the plant and left out.')
             del powers[name]
     is_recorded = np.any([~np.isnan(own) for own in powers.values()], axis=0)
-    for name, own in powers.items():
-        if (is_blank := np.isnan(own) & is_recorded).mean() > 0.05 and not (own <= 0).any():
-            powers[name] = np.where(is_blank, 0, own)
+    drawing = {unit_key(name): own > 0.02 * np.fmax.reduce(own) for name, own in series.members("flow").items()}
+    blanks = {
+        name: np.isnan(own) & is_recorded & ~drawing.get(unit_key(name), np.False_)
+        for name, own in powers.items()
+        if not (own <= 0).any()
+    }
+    # Where no unit is ever at zero, one that is often blank shows how the file writes a stop for all of them.
+    is_habit = len(blanks) == len(powers) and any(own.mean() > OFTEN_BLANK for own in blanks.values())
+    for name, is_blank in blanks.items():
+        if is_blank.mean() > (0 if is_habit else OFTEN_BLANK):
+            powers[name] = np.where(is_blank, 0, powers[name])
             warnings.append(
                 f"Unit {name} is never at zero, so its {is_blank.sum():,} blank powers were taken as stopped."
             )

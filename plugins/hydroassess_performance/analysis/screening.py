@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from hydroassess_performance.analysis.record import Record
-from hydroassess_performance.plant import Plant
 from hydroassess_performance.units import WEIGHT, Floats, Ints, efficiency_of
 
 RULES = {
@@ -29,17 +27,6 @@ USED, OUTSIDE = -1, len(RULES) - 1
 
 _CONDENSING = 0.1
 _STANDSTILL = 0.005  # of the greatest power or flow: less is a meter's noise
-_MISTAKES = {
-    "flow": {
-        1: "",
-        35.315: "flow is in cfs, not m3/s",
-        1 / 35.315: "flow is in m3/s, not cfs",
-        1e-3: "flow is in kcfs, not cfs",
-        1e3: "flow is in cfs, not kcfs (or in l/s, not m3/s)",
-    },
-    "head": {1: "", 3.2808: "levels are in ft, not m", 0.3048: "levels are in m, not ft"},
-    "power": {1: "", 1e-3: "power is in kW, not MW", 1e3: "power is in MW, not kW"},
-}
 
 
 def screened(record: Record) -> tuple[Record, Ints]:
@@ -106,37 +93,3 @@ def _usual_top(values: Floats) -> Floats:
     usual = float(np.quantile(greatest[greatest > 0], 0.95, method="lower")) if (greatest > 0).any() else 0.0
     sizeable = (own[own > 0.02 * usual] for own in values.T)
     return np.array([np.quantile(own, 0.9, method="lower") if len(own) else usual for own in sizeable])
-
-
-def likely_mistake(record: Record, plant: Plant | None) -> str:
-    """The wrong units that would best explain the median efficiency, or the powers and heads beside the curves'."""
-    if record.power is None or not (load := record.power.sum(axis=1))[load > 0].size:
-        return "Check the columns that were read, and their units."
-    guesses: list[tuple[float, str]] = []
-    said = ""
-    if record.head is not None and record.turbine is not None:
-        efficiency = efficiency_of(load, record.turbine, np.abs(record.head))[load > 0]
-        if len(efficiency := efficiency[efficiency > 0]) and not 0.5 < (median := float(np.median(efficiency))) < 1:
-            said = f"The median efficiency comes to {median:.3g}. "
-            for mistakes in product(*(own.items() for own in _MISTAKES.values())):
-                words = [text for _, text in mistakes if text]
-                if 0.6 < median * np.prod([factor for factor, _ in mistakes]) < 0.97:
-                    guesses.append((len(words), " and the ".join(words)))
-    units = list(plant.units.values()) if plant else []
-    capacity_mw = sum(float(unit.range_mw(max(unit.curves))[1]) for unit in units)
-    if (
-        not said
-        and units
-        and record.head is not None
-        and not 0.5 < (share := float(np.nanmedian(record.head)) / max(units[0].curves)) < 2
-    ):
-        said = f"The median head is {share:.3g} times the curves'. "
-        guesses += [(1, text) for factor, text in _MISTAKES["head"].items() if 0.6 < share / factor < 1.5]
-    if not said and capacity_mw and not 0.05 < (share := float(np.median(load[load > 0])) / capacity_mw) < 1.5:
-        said = f"The median load is {share:.3g} times the curves' capacity. "
-        guesses += [(1, text) for factor, text in _MISTAKES["power"].items() if 0.1 < share * factor < 1.2]
-    if record.head is not None and (record.head < 0).mean() > 0.5:
-        return "The headwater is below the tailwater. They may be swapped, or in different units: see --column."
-    best = [text for count, text in guesses if count == min(guesses)[0]]
-    advice = f"Most likely the {'; or the '.join(best)}" if best else "Check the unit of each column"
-    return f'{said}{advice}. Set a unit with --column "ROLE=@UNIT".'

@@ -10,7 +10,7 @@ import numpy as np
 from hydroassess import Chart, Line, rows_of
 from hydroassess_performance.analysis.findings import Findings
 from hydroassess_performance.analysis.losses import ratio
-from hydroassess_performance.methods.curves import MOST_LINES, efficiency_range
+from hydroassess_performance.methods.curves import MOST_LINES, efficiency_range, unit_label
 from hydroassess_performance.methods.options import starts_of
 from hydroassess_performance.units import Floats, efficiency_of
 
@@ -224,7 +224,7 @@ def _by_unit(found: Findings) -> Iterator[Chart]:
     head = record.head[:, None] + 0 * flow if found.net_head is None else found.net_head
     efficiency = efficiency_of(record.power, flow, head)
     lines = [
-        Line(f"Unit {name}", *_binned(power[power > 0], own[power > 0]))
+        Line(unit_label(name), *_binned(power[power > 0], own[power > 0]))
         for name, power, own in zip(record.names, record.power.T, efficiency.T, strict=True)
         if power.any()
     ]

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from hydroassess_performance.analysis.findings import Findings
+from hydroassess_performance.analysis.record import OFTEN_BLANK
 from hydroassess_performance.analysis.views import YEAR_HOURS
 from hydroassess_performance.methods.curves import GENERIC_NOTE
 from hydroassess_performance.methods.dispatch import INDEPENDENT
+from hydroassess_performance.mistakes import by_curves, by_efficiency
 
 _EXCESS = 0.01  # of flow over the curves', from which a unit is named
 
@@ -32,6 +34,9 @@ def warnings_of(found: Findings, checks: list[dict[str, Any]]) -> Iterator[str]:
         ) + ", the record has no operation efficiency."
     elif found.plant and found.optimized is None and not record.has_units:
         yield "The record does not tell its units apart, so there is no operation efficiency. Add their --curves."
+    if (inputs.installed_curves or inputs.potential_curves) and found.plant is None and found.used.any():
+        yield "The IPL and PPL are measured from the units' curves as they are now. Add those with --curves."
+    yield from _blank_stops(found)
     known = {
         "availability": "available" in series or series.members("available") or not record.available.all(),
         "reserve": "reserve" in series,
@@ -57,6 +62,47 @@ def warnings_of(found: Findings, checks: list[dict[str, Any]]) -> Iterator[str]:
         yield "Under a year of hours was used, so the figures for a year may favour a season."
     if found.further and np.median(record.hours) > 1.5:
         yield "The record's step is over an hour. Means hide the loadings, so the losses are unsound."
+
+
+def _blank_stops(found: Findings) -> Iterator[str]:
+    """A plant that is never at zero may be blank when it stands. Nothing tells that from a gap in the record."""
+    whole = found.as_read
+    if whole.power is None or not found.used.any() or (whole.power.sum(axis=1) <= 0).any():
+        return
+    is_blank = np.isnan(whole.power).all(axis=1) & ~whole.conflicting
+    if whole.turbine is not None:
+        is_blank &= ~(whole.turbine > 0.02 * np.fmax.reduce(whole.turbine))
+    if is_blank.mean() > OFTEN_BLANK:
+        blank, used = whole.hours[is_blank].sum(), found.record.hours.sum()
+        yield (
+            f"The plant is never at zero, and {blank:,.0f} hours with a blank power were rejected. If it stood still "
+            f"in them, the figures for a year are {blank / used:.0%} too high: write 0 for their power."
+        )
+
+
+def likely_mistake(found: Findings) -> str:
+    """What would best explain a record of which most hours are rejected.
+
+    It goes by the record as read: beside a column that is a thousand times too great, screening takes others for noise.
+    """
+    record, plant = found.as_read, found.model.given or found.plant
+    power, head, flow = record.power, record.head, record.flow
+    if power is None or head is None:
+        return "Check the columns that were read, and their units."
+    if (head < 0).mean() > 0.5:
+        return "The headwater is below the tailwater. They may be swapped, or in different units: see --column."
+    if flow is not None and (advice := by_efficiency(record.names, power, flow, head)):
+        return advice
+    load = power.sum(axis=1, keepdims=True)
+    if record.turbine is not None and (advice := by_efficiency([""], load, record.turbine[:, None], head)):
+        return advice
+    if found.plant:
+        power = power[:, np.isin(record.names, found.plant.names)]
+    if plant and (advice := by_curves(plant, power, head)):
+        return advice
+    if found.inputs.conduit or record.rack.any():
+        return "Check the unit of each column, and the losses in the rack and --conduit, which come off the head."
+    return 'Check the unit of each column, and set one with --column "ROLE=@UNIT".'
 
 
 def notes_of(found: Findings) -> list[str]:

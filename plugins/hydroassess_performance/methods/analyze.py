@@ -10,31 +10,16 @@ from hydroassess import Result, method
 from hydroassess_performance.analysis import views
 from hydroassess_performance.analysis.findings import Findings
 from hydroassess_performance.analysis.inputs import AnalyzeInputs
-from hydroassess_performance.analysis.screening import RULES, USED, likely_mistake
-from hydroassess_performance.analysis.wording import notes_of, warnings_of
+from hydroassess_performance.analysis.screening import RULES, USED
+from hydroassess_performance.analysis.wording import likely_mistake, notes_of, warnings_of
 from hydroassess_performance.methods.curves import CURVE_LABELS
 from hydroassess_performance.unit_curves import curve_rows
 from hydroassess_performance.units import WEIGHT, Floats, efficiency_of
 
 _FIGURES = (
-    *(
-        "operation_efficiency",
-        "median_efficiency",
-        "water_utilization",
-        "hours_used",
-        "hours_rejected",
-        "hours_missing",
-    ),
-    *(
-        "actual_mwh",
-        "optimized_mwh",
-        "actual_annual_mwh",
-        "cpl_mwh",
-        "ipl_mwh",
-        "ppl_mwh",
-        "stream_mwh",
-        "mean_efficiency",
-    ),
+    *("operation_efficiency", "cpl_mwh", "ipl_mwh", "ppl_mwh", "median_efficiency", "water_utilization"),
+    *("hours_used", "hours_rejected", "hours_missing"),
+    *("actual_mwh", "optimized_mwh", "actual_annual_mwh", "stream_mwh", "mean_efficiency"),
 )
 
 
@@ -158,7 +143,7 @@ def _alarm(found: Findings) -> str:
     advice = (
         "Check for a column that is mostly blank: the table `read` has each."
         if rule == "missing value"
-        else likely_mistake(whole, found.model.given or found.plant)
+        else likely_mistake(found)
     )
     return (
         f"Most hours were rejected: {(reasons != USED).sum():,} of the {len(reasons):,} that are not idle, chiefly for "

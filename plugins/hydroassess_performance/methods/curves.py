@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from hydroassess import Chart, File, Line, Option, Result, Table, method, refuse
+from hydroassess import Chart, File, Line, Option, Result, Table, method, refuse, unit_key
 from hydroassess_performance.methods.options import Generic, LimitOptions, generic_plant
 from hydroassess_performance.plant import Plant
 from hydroassess_performance.unit_curves import CURVE_ROLES, curve_rows, tested_plant
@@ -69,9 +69,14 @@ def curves(inputs: CurvesInputs) -> Result:
         tables={"curves": curve_rows(plant), "units": rows},
         details=["curves"],
         charts=[curve_chart(plant, head)],
-        notes=[GENERIC_NOTE] * bool(inputs.generic),
+        notes=[GENERIC_NOTE] * ("generic" in plant.source.values()),
         warnings=[*warnings, *plant.beyond_curves(np.array([head]))],
     )
+
+
+def unit_label(name: str) -> str:
+    """Not "Unit U1" or "Unit Unit 1"."""
+    return f"Unit {key if (key := unit_key(name))[:1].isdigit() else name}"
 
 
 def usual_head(plant: Plant) -> float:
@@ -90,7 +95,7 @@ def efficiency_line(unit: Unit, head: float) -> tuple[Floats, Floats]:
 
 def curve_chart(plant: Plant, head: float) -> Chart:
     every = [
-        *((f"Unit {name}", unit) for name, unit in plant.units.items()),
+        *((unit_label(name), unit) for name, unit in plant.units.items()),
         *((f"{name}, aerating", unit) for name, unit in plant.aerating.items()),
     ]
     lines = [Line(name, *efficiency_line(unit, head)) for name, unit in every[:MOST_LINES]]
@@ -100,7 +105,8 @@ def curve_chart(plant: Plant, head: float) -> Chart:
         y="efficiency",
         lines=lines,
         y_range=efficiency_range(lines),
-        caption="A break is a zone to avoid." + f" The first {MOST_LINES} are shown." * (len(every) > MOST_LINES),
+        caption="A break is a zone to avoid." * any(unit.avoid for _, unit in every)
+        + f" The first {MOST_LINES} are shown." * (len(every) > MOST_LINES),
     )
 
 

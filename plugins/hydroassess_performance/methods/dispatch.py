@@ -24,8 +24,15 @@ from hydroassess import (
     report_progress,
     rows_of,
 )
-from hydroassess_performance.methods.curves import CURVE_LABELS, CURVES_HELP, curve_chart, efficiency_range
+from hydroassess_performance.methods.curves import (
+    CURVE_LABELS,
+    CURVES_HELP,
+    GENERIC_NOTE,
+    curve_chart,
+    efficiency_range,
+)
 from hydroassess_performance.methods.options import DutyOptions, starts_of
+from hydroassess_performance.mistakes import by_curves
 from hydroassess_performance.plant import Plant
 from hydroassess_performance.unit_curves import CURVE_ROLES, tested_plant
 from hydroassess_performance.units import Floats, efficiency_of
@@ -111,7 +118,12 @@ def dispatch(inputs: DispatchInputs) -> Result:
     )
     shown = np.flatnonzero(is_met & (load > 0))[:: count // 1500 + 1]
     dots = [Line("Hours", load[shown], efficiency[shown], "dots")]
+    alarm = ""
+    if 2 * len(infeasible) > (asked := int(((status == 1) | (is_met & (load > 0))).sum())):
+        advice = by_curves(plant, load[:, None], head) or "Check the units' availability, zones and limits."
+        alarm = f"Most loads cannot be met: {len(infeasible):,} of the {asked:,} that are not idle. {advice}"
     return Result(
+        summary=alarm,
         figures={
             "infeasible_hours": len(infeasible),
             "energy_mwh": total,
@@ -155,8 +167,9 @@ def dispatch(inputs: DispatchInputs) -> Result:
         ]
         if len(shown)
         else [],
-        notes=[INDEPENDENT, CURVE_RULES],
+        notes=[INDEPENDENT, CURVE_RULES, *[GENERIC_NOTE] * ("generic" in plant.source.values())],
         warnings=[
+            *filter(None, [alarm]),
             *[
                 f"{schedule.where(*infeasible)}: no combination of units meets the load in {len(infeasible):,} of "
                 f"{count:,} rows. Above what is available: {over:,}. Below a minimum, or in a gap between zones: "

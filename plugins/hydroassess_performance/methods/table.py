@@ -8,7 +8,14 @@ from typing import Annotated
 import numpy as np
 
 from hydroassess import Chart, File, Line, Option, Result, Table, method, refuse, rows_of
-from hydroassess_performance.methods.curves import CURVE_LABELS, CURVES_HELP, MOST_LINES, efficiency_range
+from hydroassess_performance.methods.curves import (
+    CURVE_LABELS,
+    CURVES_HELP,
+    GENERIC_NOTE,
+    MOST_LINES,
+    efficiency_range,
+    unit_label,
+)
 from hydroassess_performance.methods.dispatch import CURVE_RULES, after_a_while
 from hydroassess_performance.methods.options import DutyOptions
 from hydroassess_performance.plant import Plant, named_units
@@ -94,8 +101,12 @@ def table(inputs: TableInputs) -> Result:
                 y_range=efficiency_range(lines),
             )
         ],
-        labels={f"{name}_mw": f"Unit {name}" for name in plant.units},
-        notes=["Each row is the loading that takes the least water. A unit at 0 is off.", CURVE_RULES],
+        labels={f"{name}_mw": unit_label(name) for name in plant.units},
+        notes=[
+            "Each row is the loading that takes the least water. A unit at 0 is off.",
+            CURVE_RULES,
+            *[GENERIC_NOTE] * ("generic" in plant.source.values()),
+        ],
         warnings=[*warnings, *plant.beyond_curves(np.array(heads))],
     )
 
