@@ -12,7 +12,7 @@ from samples import same_as_statsmodels
 
 PATHS = ("demand_gwh", "demand_low_gwh", "demand_high_gwh")
 USES = {
-    "sector": ["homes", "homes", "mills"],
+    "sector": ["homes", "Homes", "mills"],
     "use": ["lights", "heat pumps", "motors"],
     "count": [1000, 1000, 2],
     "ownership": ["1.5", "50%", ""],
@@ -74,7 +74,7 @@ def town(years=20):
 
 
 def test_scenarios_drive_the_paths():
-    scenarios = {"scenario": ["Dear", "Base", "Base", "Cheap"], "year": [2021, 2021, 2020, 2021]}
+    scenarios = {"scenario": ["Dear", "Base", "base", "Cheap"], "year": [2021, 2021, 2020, 2021]}
     scenarios |= {"price": [9, 4, 4, 2.25], "People": [150, 150, None, 150]}
     result = forecast(town(), model="econometric", scenarios=scenarios)
     assert paths(result.tables["forecast"])[-1] == approx([75, 50, 100])
@@ -92,6 +92,26 @@ def test_a_peak_can_be_forecast_and_a_repeat_counts_once():
     result = forecast(record, model="trend", growth="linear", until=2005)
     assert (result.figures["end_demand_mw"], result.figures["yearly_growth_mw"]) == approx((6, 1))
     assert all(words in " ".join(result.warnings) for words in ("not back-tested", "only 4 years", "counted once"))
+
+
+@pytest.mark.parametrize("form", ["{0}/{1}", "FY{0}-{2:02}", "{0}-12-31", "{0}.0"])
+def test_years_as_utilities_write_them(form):
+    years = [form.format(year, year + 1, (year + 1) % 100) for year in range(1997, 2003)]
+    figures = forecast({"year": years, "demand_gwh": range(1, 7)}, model="trend", growth="linear").figures
+    assert (figures["end_year"], figures["end_demand_gwh"]) == (2012, approx(16))
+
+
+@pytest.mark.parametrize(
+    ("file", "model", "words"),
+    [
+        (town().assign(demand_gwh=lambda f: f.demand_gwh.mask(f.year == 2005, 5000)), "trend", "thrown by 2005,"),
+        (town().assign(demand_gwh=lambda f: f.demand_gwh.mask(f.year == 2019, 9)), "econometric", "thrown by 2019,"),
+        (town().assign(demand_gwh=100), "trend", "the same in every year"),
+        (town().assign(peak_mw=lambda f: f.demand_gwh / 5 + f.index % 2), "econometric", "demand itself: peak_mw"),
+    ],
+)
+def test_what_is_doubted(file, model, words):
+    assert words in " ".join(forecast(file, model=model).warnings)
 
 
 def test_end_uses_worked_by_hand():
@@ -118,6 +138,8 @@ def test_end_uses_worked_by_hand():
         (town(), {"driver": "prize"}, 'Did you mean "price"'),
         (town().assign(year=lambda f: f.year - 2000), {}, "not one such as 2024"),
         (town().assign(demand_gwh=lambda f: f.index), {}, "row 1: the demand must be above 0"),
+        (town().assign(year=[f"{year}-12" for year in range(1980, 2000)]), {}, "not one such as 2024"),
+        (pd.concat([town(), town().tail(1).assign(price=9)]), {}, '2019 is repeated with different values of "price"'),
         (town(), {"test_years": 16}, "Give at most 15"),
         (town(), {"until": 2019}, "must be after 2019"),
         (town(), {"growth": "linear"}, "--growth is for --model trend"),

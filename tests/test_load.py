@@ -75,7 +75,7 @@ def test_the_real_load_records(cli, data):
     result = cli.json("load curve", data / "load/eia930_bpat_hourly_raw_2020_2024.csv")
     figures = [round(result["figures"][key], 3) for key in ("count", "mean_mw", "peak_mw", "base_mw")]
     assert figures == [43_799, 6518.344, 11_742, 4038] and result["tables"]["read"][0]["missing"] == 49
-    assert "11,742 MW at 2020-11-26 00:00:00, is a lone spike" in result["warnings"][0]
+    assert "11,742 MW at 2020-11-26 00:00:00, is a brief spike" in result["warnings"][0]
     result = cli.json("load curve --column load=ERCOT@MW", data / "load/ercot_native_load_2023.xlsx")
     assert [round(result["figures"][key], 3) for key in ("count", "mean_mw", "peak_mw")] == [
         8760,
@@ -130,6 +130,7 @@ def test_the_shares_add_up_and_the_curves_area_is_the_mean(loads, firm, more):
     [
         (hourly([5] * 150 + [50] + [5] * 150), "The peak, 50 MW at 2024-01-07 06:00"),
         (hourly([5] * 150 + [0.5] + [5] * 150), "The base, 0.5 MW"),
+        (hourly([5] * 300 + [49, 50, 48] + [5] * 300), "The peak, 50 MW"),
         (hourly([5, 0, 5]), "zero or less in 1 value"),
         (hourly([5, 6, 7, 8], step="D"), "hides the true peak"),
     ],
@@ -141,3 +142,9 @@ def test_what_curve_doubts(frame, words):
 def test_what_curve_refuses():
     with pytest.raises(InputError, match=r"(?s)not above 0.*--firm-power is above --capacity"):
         curve(hourly([0, 0]), firm_power="2MW", capacity="1MW")
+
+
+def test_a_meters_running_total_is_not_a_load():
+    meter = {"time": pd.date_range("2024-01-01", periods=48, freq="h"), "energy_kwh": 5000 + 7 * np.arange(48)}
+    with pytest.raises(InputError, match="running total"):
+        curve(pd.DataFrame(meter))

@@ -60,7 +60,7 @@ def test_each_reach_is_used_or_rejected_for_a_reason(cli):
     ]
     reasons = {row["reach"]: (row["line"], row["reason"]) for row in result["tables"]["rejections"]}
     assert reasons == {"009": (4, "uphill"), "010": (5, "no drop"), "011": (6, "no flow"), "012": (7, "negative flow")}
-    assert "line 8: the reach is also in an earlier row" in result["warnings"][-1]
+    assert "line 8: the reach is also in an earlier row" in result["warnings"][-2]
     assert reach_power_kw([10, 10], [4, 4], [2, np.nan]) == approx([294.3, 392.4])
     assert 'Did you mean "head (m)"' in cli.refused("hydrology reaches r.csv --group hed(m)")
     assert "--by names the person" in cli("hydrology reaches r.csv --by id").err
@@ -146,6 +146,7 @@ def test_a_region_that_cannot_be_fitted_takes_the_fit_of_all():
         (gauges().assign(precipitation_mm=lambda f: f.area_km2 * 2), {}, "collinear"),
         (gauges().assign(temperature_k=lambda f: f.index + 5), {}, "not between -50 and 50"),
         (gauges().assign(area_km2=lambda f: f.index), {}, "row 1: the area must be above 0"),
+        (gauges().assign(flow_m3s=3), {}, "every gauge has the same flow"),
         (gauges().assign(gauge="a"), {}, "also in an earlier row"),
         (gauges(), {"area": "5km2"}, "--region must be one of"),
         (gauges(), {"region": "1", "temperature": "5C"}, "(?s)--area is needed.*have none to fit on"),
@@ -155,6 +156,23 @@ def test_a_region_that_cannot_be_fitted_takes_the_fit_of_all():
 def test_what_regional_refuses(frame, options, words):
     with pytest.raises(InputError, match=words):
         regional(frame, **options)
+
+
+def test_a_gauge_that_cannot_be_right_is_named():
+    area, rain = np.geomspace(10, 1000, 24), 800 + 100 * (np.arange(24) % 5)
+    flow = 0.5 * rain / 1000 * area * 1e6 / (8760 * 3600) * (1 + 0.05 * np.sin(area))  # half of the rain runs off
+    frame = pd.DataFrame({"area_km2": area, "precipitation_mm": rain, "flow_m3s": flow})
+    assert not re.search("all the precipitation|throws", " ".join(regional(frame).warnings))
+    assert "more than all the precipitation" in regional(frame.assign(flow_m3s=flow * 35.3)).warnings[0]
+    frame.loc[6, "flow_m3s"] /= 10
+    assert "row 7: the gauge is far from the fit" in regional(frame).warnings[0]
+
+
+def test_elevations_that_cannot_be_right():
+    ends = {"upstream_elevation_m": [110, 100, 32767], "downstream_elevation_m": [100, -9998, 5], "flow_m3s": [1] * 3}
+    result = reaches(ends)
+    assert (result.figures["total_kw"], result.figures["rejected"], len(result.warnings)) == (approx(98.1), 2, 1)
+    assert "row 1: the head was used, but is not" in reaches(ends | {"head_m": [33, None, None]}).warnings[1]
 
 
 def test_the_validation_study(cli):
@@ -197,3 +215,8 @@ def test_what_validate_refuses(as_file, old, new, words):
 
 def test_generation_beyond_the_water_is_doubted(as_file):
     assert "can give, so one is wrong, at Weiss" in " ".join(validate(as_file(STUDY.replace("216", "316"))).warnings)
+
+
+def test_an_estimates_name_is_the_same_in_any_case(as_file):
+    result = validate(as_file(STUDY.replace("Weiss,NED", "Weiss,ned")))
+    assert [(row["estimate"], row["plants"]) for row in result.tables["estimates"]] == [("EDNA", 4), ("NED", 4)]

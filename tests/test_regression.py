@@ -51,3 +51,17 @@ def test_a_group_that_the_fit_cannot_do_without_is_not_predicted():
     fit = least_squares([3, 1, 4, 1, 5], {"a": [0, 0, 0, 0, 1]})
     assert fit.held_out([1, 1, 2, 2, 3]) == approx([2.5, 2.5, 2, 2, np.nan], nan_ok=True)
     assert np.isnan(fit.score(fit.held_out([1, 1, 2, 2, 3])))
+
+
+def test_wild_rows_are_found_though_they_hide_each_other():
+    for seed in range(200):
+        x, noise = np.random.default_rng(seed).normal(size=(2, 30))
+        y = 3 * x + noise
+        assert not least_squares(y, {"x": x}).wild.any()
+        y[[0, 4, 9, 20]] += [np.nan, 40, 40, 40]
+        assert np.flatnonzero(least_squares(y, {"x": x}).wild).tolist() == [4, 9, 20]
+
+
+def test_rounding_is_neither_wild_nor_autocorrelated():
+    fit = least_squares(np.log(1.02 ** np.arange(26)), {"year": np.arange(2000, 2026)})
+    assert (fit.autocorrelation, fit.wild.any()) == (0, False)

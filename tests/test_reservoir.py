@@ -36,6 +36,11 @@ def pool(years=10, seed=0, noise=0.0, step="MS"):
     )
 
 
+def slipped(frame, **factors):
+    """With a wrong value in June 2001."""
+    return frame.assign(**{key: frame[key].mask(frame.index == 17, frame[key] * by) for key, by in factors.items()})
+
+
 def rows(result, table, **tests):
     return [row for row in result.tables[table] if all(row[key] == value for key, value in tests.items())]
 
@@ -78,7 +83,8 @@ def test_shastas_regressions_are_those_of_statsmodels(data):
             monthly = sm.OLS(y[own], x[own], missing="drop").fit()
             same_as_statsmodels(rows(result, "monthly_coefficients", model=name, month="March"), monthly, 0.9)
     assert result.figures["tailwater_m"] == approx(fitted.params.iloc[1] / fitted.params.iloc[0])
-    assert "97.4%" in result.warnings[0]
+    assert "spill of 2 months (2011-03, 2011-04)" in result.warnings[0] and "97.4%" in result.warnings[2]
+    assert "--area may not hold" in result.warnings[1]
     assert production_fit(power, level, flow).r2 == approx(0.91045, abs=1e-5)
     assert head_fit(level.diff(), net, rain).count == 97
     assert physical_fit(power, level.rolling(2).mean(), turbine).coefficients == approx(fitted.params)
@@ -135,6 +141,31 @@ def test_days_are_gathered_into_months():
     assert "inflow was left out of 1 month (2000-04)" in result.warnings[0]
     totals = days.groupby(days.date.dt.to_period("M")).energy_mwh.transform("sum").where(days.date.dt.day == 1)
     assert reservoir(days.assign(energy_mwh=totals)).tables["months"][2]["energy_mwh"] == approx(third["energy_mwh"])
+
+
+def test_a_sound_record_is_not_doubted():
+    for seed in range(10):
+        assert not re.search("thrown|far from|month-end|empty", " ".join(reservoir(pool(seed=seed, noise=1)).warnings))
+
+
+def test_levels_at_the_start_of_the_month_are_noticed_and_can_be_read():
+    frame = pool()
+    frame = frame.assign(elevation_m=frame.elevation_m.shift(), storage_m3=frame.storage_m3.shift())
+    assert "add --levels-at-start" in " ".join(reservoir(frame).warnings)
+    result = reservoir(frame, levels_at_start=True)
+    assert [result.figures[key] for key in ("efficiency", "tailwater_m", "head_r2")] == approx([0.85, 200, 1])
+
+
+def test_months_dated_on_any_day_are_months():
+    frame = pool()
+    figures = reservoir(frame.assign(date=frame.date + pd.to_timedelta(frame.index % 7, "D"))).figures
+    assert [figures[key] for key in ("efficiency", "tailwater_m", "head_r2")] == approx([0.85, 200, 1])
+
+
+def test_a_few_months_of_rain_do_not_cost_the_head_model_the_rest():
+    frame = pool()
+    result = reservoir(frame.assign(precipitation_m=frame.precipitation_m.head(4)))
+    assert rows(result, "models", model="head")[0]["months"] == 119 and "only 4 of the 120" in result.warnings[0]
 
 
 def test_no_change_of_level_is_taken_across_a_missing_month():
@@ -221,6 +252,7 @@ def test_a_scenario_outside_the_record_is_flagged_and_stops_at_capacity():
         ("turbine_flow_m3s", "production_r head_r", "efficiency physical_holdout_r2", "--no-spill"),
         ("storage_m3", "production_r efficiency", "head_r storage_r", "Give --area"),
         ("energy_mwh evaporation_m precipitation_m", "head_r", "production_r efficiency", "has no energy"),
+        ("elevation_m outflow_m3s", "outflow_holdout_r2", "production_r storage_r", "has no elevation"),
         ("elevation_m", "outflow_holdout_r2 storage_r", "production_r head_r", "has no elevation"),
     ],
 )
@@ -236,6 +268,10 @@ def test_a_record_gets_what_it_can_support(lacking, known, unknown, words):
         (lambda f: f.head(3), {}, "3 months with every value, too few for its 4 terms"),
         (lambda f: f[["date", "inflow_m3s"]], {}, "Nothing can be fitted"),
         (lambda f: f[::12], {}, "a value for each year"),
+        (lambda f: pool(step="D")[::60], {}, "a value every 60 days"),
+        (lambda f: pd.concat([f, f[5:6].assign(date=pd.Timestamp("2000-06-30"))]), {}, r"repeats 1 month \(2000-06"),
+        (lambda f: pool(2, step="D"), {"levels_at_start": True}, "for a monthly record"),
+        (lambda f: pool(2, step="D").query("date.dt.day < 20"), {}, "(?s)under 90% of the time.*no usable energy"),
         (lambda f: f, {"capacity": "5MW"}, "above capacity times hours"),
         (lambda f: f, {"tailwater": "400m"}, "not below the pool"),
         (lambda f: f, {"no_spill": True}, "without turbine flow"),
@@ -257,6 +293,13 @@ def test_what_is_refused(change, options, words):
         (lambda f: f.head(10), {}, "4 terms to only 10 months.*no held-out score"),
         (lambda f: f.assign(elevation_m=300), {}, "collinear|constant"),
         (lambda f: f.assign(energy_mwh=f.energy_mwh * 1000), {}, "Check the units of energy"),
+        (lambda f: slipped(f, energy_mwh=10), {}, r"physical model is thrown by 1 month \(2001-06"),
+        (lambda f: slipped(f, energy_mwh=-1), {}, r"production model is thrown by 1 month \(2001-06"),
+        (lambda f: slipped(f, inflow_m3s=10), {}, r"head model is thrown by 1 month \(2001-06"),
+        (lambda f: slipped(f, outflow_m3s=3), {}, r"thrown by the spill of 1 month \(2001-06"),
+        (lambda f: slipped(f, elevation_m=0), {}, r"far from all the others in 1 month \(2001-06"),
+        (lambda f: f.assign(storage_m3=f.storage_m3.rolling(2).mean()), {}, "monthly means"),
+        (lambda f: f, {"release": "2000m3/s"}, r"empty the pool in average \(2010-03"),  # 12 km3, at 5 a month
         (lambda f: f, {"area": "400km2"}, "moves 10 times as far"),
         (
             lambda f: f.assign(energy_mwh=f.energy_mwh.where(f.index != 7, 1e6)),

@@ -18,6 +18,10 @@ _SPARE_ROWS = 2  # the fewest beyond one for each term
 _ROWS_A_TERM = 5  # fewer get a warning
 _SINGULAR = 1e-9
 _MOST_INFLATION = 10
+_MOST_WILD = 5  # rows, and no more than one in six
+_WILD_T = 6
+_WILD_CHANCE = 0.001  # that a fit with normal errors has a row so far off
+_WILD_SHARE = 0.01  # of the values' sum of squares
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,7 +66,35 @@ class Fit:
     def autocorrelation(self) -> float:
         """Of each residual with the next."""
         residuals = self.residuals
-        return float(np.nansum(residuals[1:] * residuals[:-1]) / (np.nansum(residuals**2) or np.inf))
+        if self.sigma <= _SINGULAR * np.abs(self._y).max():  # they are only rounding
+            return 0.0
+        return float(np.nansum(residuals[1:] * residuals[:-1]) / np.nansum(residuals**2))
+
+    @property
+    def wild(self) -> NDArray[np.bool_]:
+        """Marks the few rows that throw the fit, as a slip of typing does.
+
+        Each is six or more standard errors from the fit of the rest, and costs 0.01 or more of R². The worst are taken
+        out in turn, since two of them hide each other.
+        """
+        from scipy.special import stdtrit
+
+        rows, x, y = np.flatnonzero(self.used), self._x @ self._root, self._y
+        least = _WILD_SHARE * y.var() * len(y) if np.ptp(y) else np.inf
+        taken, marked = [], np.zeros(len(self.used), bool)
+        for _ in range(min(_MOST_WILD, self.count // 6, self.count - len(self.terms) - _SPARE_ROWS)):
+            basis = np.linalg.qr(x)[0]
+            residuals, room = y - basis @ (basis.T @ y), 1 - (basis**2).sum(axis=1)
+            costs = residuals**2 / np.where(room > _SINGULAR, room, np.inf)
+            worst, freedom = int(costs.argmax()), len(y) - len(self.terms) - 1
+            limit = max(_WILD_T, -stdtrit(freedom, _WILD_CHANCE / 2 / len(y)))
+            if costs[worst] < least:
+                break
+            taken.append(rows[worst])
+            if costs[worst] > limit**2 * (residuals @ residuals - costs[worst]) / freedom:
+                marked[taken] = True
+            rows, x, y = np.delete(rows, worst), np.delete(x, worst, axis=0), np.delete(y, worst)
+        return marked
 
     @property
     def inflation(self) -> Floats:

@@ -36,6 +36,7 @@ _ROLES = {
 _LISTED = 10_000
 _GROUPS_SHOWN = 25
 _HIGHEST_HEAD_M = 2500
+_LAND_M = (-450, 8850)  # from the Dead Sea to Everest
 _NOTE = (
     "A reach's power in kW is 9.81 × its drop in m × its mean flow in m³/s, at efficiency 1. This is the gross "
     "potential: it takes off nothing for plants that stand, protected rivers, floods or losses. High head is 30 ft "
@@ -79,6 +80,7 @@ def reaches(inputs: ReachesInputs) -> Result:
     faults = {
         "no drop": np.isnan(head),
         "no flow": np.isnan(table["flow"]),
+        **_off_the_land(table),
         "uphill": head < 0,
         "negative flow": table["flow"] < 0 if inflow is None else (table["flow"] < 0) | (inflow < 0),
     }
@@ -124,7 +126,7 @@ def reaches(inputs: ReachesInputs) -> Result:
         labels=labels,
         summary=cut * (len(best) < used),
         notes=[_NOTE, *["Mean flow is the average of inflow and flow, where both are given."] * (inflow is not None)],
-        warnings=[*warnings, *_doubts(table, head)],
+        warnings=[*warnings, *_doubts(table, head, is_rejected)],
     )
 
 
@@ -140,6 +142,15 @@ def _head(table: Table) -> Floats:
     return np.where(np.isnan(table["head"]), drop, table["head"]) if has_ends and "head" in table else drop
 
 
+def _off_the_land(table: Table) -> dict[str, NDArray[np.bool_]]:
+    """Such an elevation is a code for a missing one, or is in another unit than its header's."""
+    ends = [table[role] for role in ("upstream_elevation", "downstream_elevation") if role in table]
+    if all(not np.fmin.reduce(end) < _LAND_M[0] and not np.fmax.reduce(end) > _LAND_M[1] for end in ends):
+        return {}
+    is_off = np.logical_or.reduce([(end < _LAND_M[0]) | (end > _LAND_M[1]) for end in ends])
+    return {"an elevation that no land has": is_off & np.isnan(table["head"]) if "head" in table else is_off}
+
+
 def _rejected(
     table: Table, faults: dict[str, NDArray[np.bool_]]
 ) -> tuple[NDArray[np.bool_], list[dict[str, Any]], list[str]]:
@@ -153,17 +164,26 @@ def _rejected(
             listed += rows_of({"line": first.others.lines(), **ids, "reason": [reason] * len(first)})
             warnings.append(f"Rejected {count(len(rows), 'reach', 'reaches')} ({reason}): {table.where(*rows)}.")
     if is_rejected.all():
-        raise InputError(*warnings, "No reach is left. Check the columns, and that the two ends are not swapped.")
+        raise InputError(
+            *warnings, "No reach is left. Check the columns and their units, and that the two ends are not swapped."
+        )
     if 2 * faults["uphill"].sum() > len(table):
         warnings.insert(0, "Most reaches run uphill. Check that the two elevations are not swapped.")
     return is_rejected, listed, warnings
 
 
-def _doubts(table: Table, head: Floats) -> list[str]:
+def _doubts(table: Table, head: Floats, is_rejected: NDArray[np.bool_]) -> list[str]:
     warnings = []
     if "reach" in table and len(again := table.repeats("reach")):
         warnings.append(f"{table.where(*again)}: the reach is also in an earlier row, and was counted each time.")
-    if len(steep := np.flatnonzero(head > _HIGHEST_HEAD_M)):
+    if all(role in table for role in DROP_ROLES):
+        drop = table["upstream_elevation"] - table["downstream_elevation"]
+        if len(other := np.flatnonzero(np.abs(head - drop) > np.maximum(0.1 * drop, 1))):
+            warnings.append(
+                f"{table.where(*other)}: the head was used, but is not the difference of the two elevations. "
+                "Check their units, or leave the head blank."
+            )
+    if len(steep := np.flatnonzero((head > _HIGHEST_HEAD_M) & ~is_rejected)):
         warnings.append(
             f"{table.where(*steep)}: a drop of over {_HIGHEST_HEAD_M:,} m was kept. Check its unit, and whether an "
             "elevation is a code for a missing one, to give with --missing."

@@ -24,7 +24,7 @@ from hydroassess import (
     rows_of,
     some,
 )
-from hydroassess_hydrology.flows import Floats
+from hydroassess_hydrology.flows import YEAR_HOURS, Floats
 from hydroassess_hydrology.methods.common import EXAMPLES, Confidence
 from hydroassess_hydrology.methods.reaches import DROP_ROLES, FLOW
 from hydroassess_hydrology.regions import Keys, Predicted, Regions, Traits
@@ -39,6 +39,7 @@ _GAUGES = {"gauge": Role("text", ["gage", "site", "station", "id"], required=Fal
 _UNGAUGED = {**_BASIN, **DROP_ROLES, "flow": replace(FLOW, required=False)}
 _TRAITS = ("area", "precipitation", "temperature")
 _AIR_K = (223, 323)
+_MOST_RUNOFF = 1.5  # over the precipitation, which gauges of snow catch too little of
 _ALL = "all"
 _NOTES = (
     "In each region, ln flow is fitted by least squares on the logs of the drainage area in km², the yearly "
@@ -102,10 +103,12 @@ def regional(inputs: RegionalInputs) -> Result:
     flow = np.where(table["flow"] > 0, table["flow"], np.nan)
     names = {key: text for key, text in sorted(zip(keys.tolist(), texts, strict=True), key=lambda pair: pair[1]) if key}
     fits = Regions(flow, traits, keys, names)
+    if not np.ptp(flow[fits.pooled.used]):
+        raise InputError(f"{table.others.name}: every gauge has the same flow. Check the column.")
     held_out = fits.held_out()
     errors = held_out / flow - 1
     known = np.abs(errors[np.isfinite(errors)])
-    warnings = _fit_warnings(table, fits, names)
+    warnings = [*_odd_flows(table, fits), *_fit_warnings(table, fits, names)]
     site = _site(inputs, fits, list(traits), names, warnings)
     reaches, tally = ({}, {}) if inputs.ungauged is None else _fill(inputs, fits, list(traits), warnings)
 
@@ -170,6 +173,23 @@ def _regions(table: Table) -> tuple[list[str], Keys]:
     texts = table["region"] if "region" in table else [""] * len(table)
     keys = {text: _key(text) for text in set(texts)}
     return texts, np.array([keys[text] for text in texts])
+
+
+def _odd_flows(table: Table, fits: Regions) -> list[str]:
+    warnings = []
+    if "precipitation" in table:
+        runoff_mm = table["flow"] * YEAR_HOURS * 3.6 / table["area"]
+        if len(rows := np.flatnonzero(runoff_mm > _MOST_RUNOFF * table["precipitation"])):
+            warnings.append(
+                f"{table.where(*rows)}: the flow is more than all the precipitation on the basin. Check the units of "
+                "flow and area, and that the precipitation is a year's."
+            )
+    if len(rows := np.flatnonzero(np.logical_or.reduce([fit.wild for fit in fits.own.values() or [fits.pooled]]))):
+        warnings.append(
+            f"{table.where(*rows)}: the gauge is far from the fit of the rest, and throws it. Check its values, and "
+            "remove it if it is below a dam or a diversion."
+        )
+    return warnings
 
 
 def _fit_warnings(table: Table, fits: Regions, names: dict[str, str]) -> list[str]:

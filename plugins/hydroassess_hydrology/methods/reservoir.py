@@ -80,10 +80,12 @@ def reservoir(inputs: ReservoirInputs) -> Result:
     Elevation and storage are at each month's end. A record that lacks some columns gets the models that it can support.
     """
     warnings: list[str] = []
-    months = checks.screened(months_of(inputs.file, warnings), inputs, warnings)
+    months = checks.screened(months_of(inputs.file, inputs.levels_at_start, warnings), inputs, warnings)
     models = Models(months, inputs.area and inputs.area * 1e6, inputs.capacity, inputs.tailwater)
     if not models.named and models.storage_r is None:
-        raise InputError(*models.skipped, "Nothing can be fitted. Check the period, or name columns with --column.")
+        raise InputError(
+            *warnings, *models.skipped, "Nothing can be fitted. Check the period, or name columns with --column."
+        )
     elasticity = runoff_elasticity(months, inputs.confidence)
     if inputs.elasticity is not None:
         elasticity = Elasticity(inputs.elasticity, inputs.elasticity, inputs.elasticity)

@@ -74,7 +74,8 @@ def validate(inputs: ValidateInputs) -> Result:
     """
     table = inputs.file
     plants, names = table["plant"], table["estimate"] if "estimate" in table else [""] * len(table)
-    names = [name or "estimate" for name in names]
+    spelt: dict[str, str] = {}
+    names = [spelt.setdefault(name.casefold(), name) or "estimate" for name in names]
     true_head, true_flow, generation = _checked(table, names)
     head, flow = table["estimated_head"], table["estimated_flow"]
     measured, estimated = (hydraulic_power_kw(q, h) / 1000 for q, h in ((true_flow, true_head), (flow, head)))
@@ -165,7 +166,7 @@ def _checked(table: Table, names: list[str]) -> list[Floats]:
         ),
         (
             np.flatnonzero(~(found[0] > 0) | ~(found[1] > 0)),
-            "the measured head and flow must be above 0. Fill them in.",
+            "the measured head and flow must be above 0. Fill them in, or spell the plant as in a row that has them.",
         ),
         (np.flatnonzero((head <= 0) | (flow <= 0)), "an estimate must be above 0. Leave it blank if there is none."),
         (np.flatnonzero(np.isnan(head) & np.isnan(flow)), "there is no estimate. Fill one in, or remove the row."),

@@ -53,6 +53,8 @@ def _three(values: Floats) -> Floats:
 
 def _production_surface(models: Models, model: Model) -> Chart:
     outflow, elevation = (models.months[role][model.fit.used] for role in ("outflow", "elevation"))
+    if model is not models.production:
+        outflow = model.drivers["Q"][model.fit.used]
     flows = np.linspace(outflow.min(), outflow.max(), 40)
     if model is models.production:
         lines = [

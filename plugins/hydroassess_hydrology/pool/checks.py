@@ -8,16 +8,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from hydroassess import refuse
+from hydroassess import InputError, least_squares, refuse
 from hydroassess_hydrology.flows import Floats
 from hydroassess_hydrology.pool.inputs import ReservoirInputs
-from hydroassess_hydrology.pool.models import Elasticity, Models
+from hydroassess_hydrology.pool.models import Elasticity, Model, Models
 from hydroassess_hydrology.pool.months import Months
 
 _EFFICIENCIES = (0.6, 0.95)  # of a whole plant, over a month
 _LEAST_SHORTFALL = 0.02
 _SCATTERS = 2.5
 _MAD_TO_SIGMA = 1.4826
+_LEAST_WEATHER = 24  # months of precipitation or evaporation, where most have none
 
 
 def screened(months: Months, inputs: ReservoirInputs, warnings: list[str]) -> Months:
@@ -51,7 +52,27 @@ def screened(months: Months, inputs: ReservoirInputs, warnings: list[str]) -> Mo
         if is_wrong.any():
             values[role] = np.where(is_wrong, np.nan, values[role])
             warnings.append(f"{text} in {months.named(is_wrong)}, and was left out there.")
+    has_flows = np.isfinite(months["inflow"] + months["outflow"])
+    for role in ("precipitation", "evaporation"):
+        known = np.isfinite(values.get(role, np.nan) + months["inflow"] + months["outflow"]).sum()
+        if role in months and known < min(_LEAST_WEATHER, has_flows.sum() / 2):
+            del values[role]
+            warnings.append(
+                f"The {role} was left out: only {known} of the {has_flows.sum()} months with flows have it."
+            )
+    warnings += _far_levels(months)
     return replace(months, values=values)
+
+
+def _far_levels(months: Months) -> list[str]:
+    """A level that is far from all others bends a fit towards itself, and so leaves no large residual."""
+    level = months["elevation"]
+    if np.isfinite(level).sum() < 12:
+        return []
+    low, high = np.nanquantile(level, [0.1, 0.9])
+    is_far = np.maximum(low - level, level - high) > max(4 * (high - low), 10)
+    said = f"The elevation is far from all the others in {months.named(is_far)}. If that is a slip, leave it blank."
+    return [said] * bool(is_far.any())
 
 
 def shortfalls(models: Models, given: float | None) -> tuple[Floats, NDArray[np.bool_], float | None]:
@@ -66,9 +87,43 @@ def shortfalls(models: Models, given: float | None) -> tuple[Floats, NDArray[np.
     return short, short > limit, limit
 
 
+def _thrown(name: str, model: Model, has_fixed_area: bool) -> Iterator[str]:
+    months, is_wild = model.months, model.fit.wild
+    is_spill = is_wild & ("Q" in model.drivers) & (months["turbine_flow"] < 0.9 * months["outflow"])
+    if is_spill.any():
+        yield (
+            f"The {name} model is thrown by the spill of {months.named(is_spill)}, which it takes as making power. "
+            "Prefer the physical model."
+        )
+    if (is_slip := is_wild & ~is_spill).any():
+        yield (
+            f"The {name} model is thrown by {months.named(is_slip)}, far from the fit of the rest. Check the values "
+            "there, and leave a wrong one blank." + " Or --area may not hold at that level." * has_fixed_area
+        )
+
+
+def _mistimed(months: Months) -> Iterator[str]:
+    """A month-end level follows its own month's flows, one at the start the last month's, and a mean both."""
+    net = (months["inflow"] - months["outflow"]) * months.hours
+    change = months.change("storage" if "storage" in months else "elevation")
+    try:
+        fit = least_squares(change, {"own": net, "last": np.r_[np.nan, net[:-1]]})
+    except InputError:
+        return
+    _, own, last = fit.coefficients
+    if fit.r2 > 0.8 and fit.rows(0.999)[2]["coefficient_low"] > 0 and 3 * last > own:
+        yield "The levels follow the flows of the month before, so they are not month-end levels. " + (
+            "If they are at each month's start, add --levels-at-start."
+            if last > 3 * own
+            else "If they are monthly means, give those of each month's last day instead."
+        )
+
+
 def doubts(models: Models, constants: Mapping[str, float | None], elasticity: Elasticity | None) -> Iterator[str]:
+    yield from _mistimed(models.months)
     for name, model in models.named.items():
         yield from model.fit.too_few(f"The {name} model", "month")
+        yield from _thrown(name, model, has_fixed_area=model is models.head and models.area_m2 is not None)
         if np.isnan(score := model.fit.score(model.held_out)):
             yield f"The {name} model has no held-out score: without one of its years, too little is left to fit."
         elif score < 0.5:

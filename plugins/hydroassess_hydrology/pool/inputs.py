@@ -36,6 +36,9 @@ class ReservoirInputs:
     tailwater: Annotated[
         float | None, Option("The tailwater's elevation, so that only the efficiency is fitted.", "m", for_one=True)
     ] = None
+    levels_at_start: Annotated[
+        bool, Option("A monthly record's elevation and storage are at each month's start, and not its end.")
+    ] = False
     no_spill: Annotated[bool, Option("Take the outflow as the turbine flow, in a record without one.")] = False
     shortfall: Annotated[
         float | None,

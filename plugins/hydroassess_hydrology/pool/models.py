@@ -84,14 +84,15 @@ class Models:
     def __init__(
         self, months: Months, area_m2: float | None, capacity_mw: float | None, tailwater_m: float | None
     ) -> None:
-        self.months, self.tailwater, self._area_m2 = months, tailwater_m, area_m2
+        self.months, self.tailwater, self.area_m2 = months, tailwater_m, area_m2
         self.most = np.inf if capacity_mw is None else capacity_mw
         self.skipped: list[str] = []
         self.area: Callable[[Floats], Floats] = lambda elevation: np.full(np.shape(elevation), area_m2 or np.nan)
         self.production = self._try("production", self._production, "power", "elevation", "outflow")
         self.physical = self._try("physical", self._physical, "power", "elevation", "turbine_flow")
         self.head = self._try("head", self._head, "elevation", "inflow", "outflow")
-        can_do_less = self.production is None and "power" in months and "outflow" in months
+        self._flow = "outflow" if "outflow" in months or self.physical else "turbine_flow"
+        can_do_less = self.production is None and "power" in months and self._flow in months
         self.outflow_only = self._try("outflow", self._outflow_only) if can_do_less else None
 
     @property
@@ -101,9 +102,12 @@ class Models:
 
     def _try(self, name: str, make: Callable[[], Model], *needed: str) -> Model | None:
         try:
-            if absent := [role.replace("power", "energy") for role in needed if role not in self.months]:
+            if absent := [role for role in needed if role not in self.months]:
                 advice = " If no water is spilled, add --no-spill." * (absent == ["turbine_flow"])
-                raise InputError(f"The {name} model was left out: the record has no {' or '.join(absent)}.{advice}")
+                lacks = "usable " * any(role in self.months.values for role in absent) + " or ".join(absent)
+                raise InputError(
+                    f"The {name} model was left out: the record has no {lacks.replace('power', 'energy')}.{advice}"
+                )
             model = make()
             if not np.ptp(model.values[model.fit.used]):
                 raise InputError(f"The {name} model was left out: what it would explain is constant. Check the column.")
@@ -120,7 +124,7 @@ class Models:
         return Model(fit, power, fits.centred(drivers, centres), self.months, self.most, centres)
 
     def _outflow_only(self) -> Model:
-        power, drivers = self.months["power"], {"Q": self.months["outflow"]}
+        power, drivers = self.months["power"], {"Q": self.months[self._flow]}
         fit = least_squares(power, drivers, what="The model of power on outflow", noun="month")
         return Model(fit, power, drivers, self.months, self.most)
 
@@ -131,7 +135,7 @@ class Models:
 
     def _head(self) -> Model:
         months = self.months
-        if self._area_m2 is None:
+        if self.area_m2 is None:
             if "storage" not in months:
                 raise InputError(
                     "The head model was left out: the record has no storage to find the area from. Give --area."

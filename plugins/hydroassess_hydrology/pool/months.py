@@ -22,6 +22,8 @@ ROLES = {
             "generation flow",
             "generation release",
             "power flow",
+            "powerhouse",
+            "powerhouse flow",
         ],
         required=False,
         or_units=["m3"],
@@ -42,6 +44,7 @@ ROLES = {
 _STATES = ("elevation", "storage")
 _RATES = ("m3/s", "MW")
 _LEAST_COVERAGE = 0.9
+_MONTH_DAYS = (26, 35)  # between the rows of a monthly record
 _LAST_HOURS = 48  # of a month, in which a reading stands for its end
 
 
@@ -97,17 +100,37 @@ def hours_of(month: NDArray[np.datetime64]) -> Floats:
     return np.asarray((month + 1).astype("M8[h]") - month.astype("M8[h]")).astype(np.float64)
 
 
-def months_of(record: TimeSeries, warnings: list[str]) -> Months:
-    if np.median(record.hours) > 31 * 24:
-        raise InputError(f"{record.name} has a value for each year. Give a monthly record, or a finer one.")
+def _is_monthly(record: TimeSeries) -> bool:
+    """Also where the rows are dated on any day of their months."""
+    step = np.median(record.hours) / 24
+    if step > _MONTH_DAYS[1]:
+        each = "for each year" if step > 360 else f"every {step:.0f} days"
+        raise InputError(f"{record.name} has a value {each}. Give a monthly record, or a finer one.")
+    if record.monthly or len(record) < 3 or np.median(np.diff(record.times)) < np.timedelta64(_MONTH_DAYS[0], "D"):
+        return record.monthly
+    month, rows = np.unique(record.times.astype("M8[M]"), return_counts=True)
+    if (rows > 1).any():
+        raise InputError(
+            f"{record.name} is monthly, but repeats {Months(month, {}).named(rows > 1)} under different days. "
+            "Give each month one row."
+        )
+    return True
+
+
+def months_of(record: TimeSeries, levels_at_start: bool, warnings: list[str]) -> Months:
+    is_monthly = _is_monthly(record)
+    if levels_at_start and not is_monthly:
+        raise InputError("--levels-at-start is for a monthly record. Leave it out.")
     own = record.times.astype("M8[M]")
     month = np.arange(own[0], own[-1] + 1)
     hours, values = hours_of(month), {}
     for role, given in record.values.items():
         is_rate = record.units[role] in _RATES
-        if record.monthly:
+        if is_monthly:
             found = np.full(len(month), np.nan)
             found[(own - own[0]).astype(np.intp)] = given
+            if levels_at_start and role in _STATES:
+                found = np.r_[found[1:], np.nan]
         elif role in _STATES:
             found = _at_ends(record, given, month)
         else:

@@ -11,6 +11,7 @@ from hydroassess_hydrology.flows import Floats
 from hydroassess_hydrology.pool.charts import span
 from hydroassess_hydrology.pool.inputs import ReservoirInputs
 from hydroassess_hydrology.pool.models import Elasticity, Models
+from hydroassess_hydrology.pool.months import hours_of
 from hydroassess_hydrology.pool.projection import Path, Projection, Weather
 from hydroassess_hydrology.pool.weather import Scenarios
 
@@ -36,7 +37,7 @@ def outlook(inputs: ReservoirInputs, models: Models, elasticity: Elasticity | No
             raise
         return Result(warnings=[str(error)] * (models.head is not None))
     projection = Projection(models, scenarios.start, inputs.confidence)
-    summaries, months, releases, paths = [], [], [], {}
+    summaries, months, releases, paths, emptied = [], [], [], {}, []
     for name, weather in scenarios.weathers.items():
         levels = paths[name] = projection.levels(weather)
         beyond = _beyond(models, weather, np.r_[scenarios.start, levels.middle])
@@ -53,12 +54,19 @@ def outlook(inputs: ReservoirInputs, models: Models, elasticity: Elasticity | No
         summaries.append(row | {"outside_range": ", ".join(key for key, own in beyond.items() if own.any()) or None})
         columns["outside_range"] = np.logical_or.reduce(list(beyond.values()))
         months += [{"scenario": name, **month} for month in rows_of(columns)]
+        if (is_empty := _storage(models, scenarios.start, weather) < 0).any():
+            emptied.append(f"{name} ({weather.month[is_empty][0]})")
         if inputs.max_level is not None:
             releases.append({"scenario": name, **_releases(projection, weather, inputs.max_level)})
 
     outside = [f"{row['scenario']} ({row['outside_range']})" for row in summaries if row["outside_range"]]
     outside += [f"the release for {row['scenario']}" for row in releases if row["outside_range"]]
     warnings = [f"Outside the fitted range, where the models are untested: {some(outside, 12)}."] * bool(outside)
+    if emptied:
+        warnings.append(
+            f"The releases empty the pool in {some(emptied)}, so the levels and energy from then on cannot be. "
+            "Give smaller ones, with --release or --plan."
+        )
     if inputs.max_level is not None and scenarios.start > inputs.max_level:
         warnings.append("The pool starts above --max-level, so the release is one that brings it down in a month.")
     return Result(
@@ -68,6 +76,14 @@ def outlook(inputs: ReservoirInputs, models: Models, elasticity: Elasticity | No
         notes=[_NOTE, *scenarios.notes],
         warnings=warnings,
     )
+
+
+def _storage(models: Models, start: float, weather: Weather) -> Floats:
+    """At each month's end, by the flows alone. NaN in a record without storage."""
+    level, storage = models.months["elevation"], models.months["storage"]
+    known = np.isfinite(level + storage)
+    first = np.interp(start, np.sort(level[known]), np.sort(storage[known])) if known.any() else np.nan
+    return first + np.cumsum((weather.inflow - weather.outflow) * hours_of(weather.month) * 3600)
 
 
 def _interval(stem: str, unit: str, *values: Any) -> dict[str, Any]:
@@ -121,5 +137,5 @@ def _chart(scenarios: Scenarios, paths: dict[str, Path], highest: float | None) 
         y="elevation_m",
         lines=[*bands, *lines, *limit],
         y_range=span(np.concatenate(seen)),
-        caption="Each scenario with its own releases. The shading is its interval.",
+        caption="Each scenario has its own releases, so a wet one may end lowest. The shading is its interval.",
     )

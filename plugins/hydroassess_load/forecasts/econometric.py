@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ Drivers = dict[str, Floats]
 
 _SPAN = 10  # years, of the record's slowest and fastest runs
 _MIDDLES = ("middle", "mid", "medium", "base", "central", "reference")
+_DEMAND = re.compile(r"(?i)(?<![a-z])(peak|demand|load|sales|consumption)(?![a-z])")
+_MONEY = re.compile(r"(?i)price|tariff|charge|usd|[$€£]")
 _NOTE = (
     "ln demand is fitted on the logs of the drivers by least squares, so each coefficient is an elasticity: "
     "the percent "
@@ -39,11 +42,16 @@ _NOTE = (
 
 def by_drivers(inputs: ForecastInputs) -> Forecast:
     history = history_of(inputs.file)
-    drivers = {name: values[history.rows] for name, values in _positive(history.table, _names(inputs)).items()}
+    drivers = _drivers(history, _names(inputs))
     logs = {name: np.log(values) for name, values in drivers.items()}
     fit = econometric_fit(history.demand, drivers)
     is_tested = tested_years(inputs, fit.used, len(fit.terms) + 2)
     rows, warnings, tested = fit.rows(inputs.confidence), fit.collinear("The drivers"), None
+    if not inputs.driver and (alike := [name for name in drivers if _DEMAND.search(name) and not _MONEY.search(name)]):
+        warnings.append(
+            f"Taken as a driver, but named like a measure of demand itself: {some(alike)}. That would flatter the fit "
+            "and its back-test. Choose the drivers with --driver."
+        )
     if is_tested.any():
         try:
             earlier = econometric_fit(np.where(is_tested, np.nan, history.demand), drivers)
@@ -75,6 +83,9 @@ def by_drivers(inputs: ForecastInputs) -> Forecast:
             "the elasticities are untested."
         )
     lines = [Line(name, year, own.middle) for name, own in paths.items()]
+    middles = np.concatenate([own.middle for own in paths.values()])
+    span = (0.98 * middles.min(), 1.02 * middles.max()) if np.isfinite(middles).all() else None
+    chart = Chart(title="Each scenario", x="year", y=f"demand_{history.unit}", lines=lines, y_range=span)
     return Forecast(
         paths=Paths(
             year,
@@ -92,7 +103,7 @@ def by_drivers(inputs: ForecastInputs) -> Forecast:
             ],
             "scenarios": table,
         },
-        charts=[Chart(title="Each scenario", x="year", y=f"demand_{history.unit}", lines=lines)] * (1 < len(lines) < 7),
+        charts=[chart] * (1 < len(lines) < 7),
         notes=[_NOTE.format(chosen), source],
         warnings=[*fit_doubts(fit, history, "The econometric model"), *warnings],
     )
@@ -111,6 +122,21 @@ def _names(inputs: ForecastInputs) -> list[str]:
         ("constant" in names, f'{others.name}: a driver cannot be called "constant". Rename the column.'),
     )
     return list(dict.fromkeys(names))
+
+
+def _drivers(history: History, names: list[str]) -> Drivers:
+    """In the order of the history's years."""
+    table, found = history.table, {}
+    at = np.searchsorted(history.year, years_of(table))
+    for name, values in _positive(table, names).items():
+        found[name] = np.full(len(history.year), np.nan)
+        np.fmax.at(found[name], at, values)
+        if len(differing := at[values < found[name][at]]):
+            raise InputError(
+                f"{table.where(*np.flatnonzero(at == differing[0]))}: {history.year[differing[0]]} is repeated with "
+                f'different values of "{name}". Give each year one row.'
+            )
+    return found
 
 
 def _positive(table: Table, names: list[str]) -> Drivers:
@@ -169,7 +195,8 @@ def _scenarios(
 def _given(table: Table, drivers: list[str], last: int) -> dict[str, tuple[Years, Drivers]]:
     year, values = years_of(table), _positive(table, drivers)
     names = np.array([name or "given" for name in table["scenario"]] if "scenario" in table else ["given"] * len(table))
-    found = {}
+    spelt: dict[str, str] = {}
+    names, found = np.array([spelt.setdefault(name.casefold(), name) for name in names.tolist()]), {}
     for name in dict.fromkeys(names.tolist()):
         rows = np.flatnonzero((names == name) & (year > last))
         rows = rows[np.argsort(year[rows], kind="stable")]

@@ -96,6 +96,8 @@ def _checked(table: Table) -> tuple[list[str], dict[str, Floats]]:
             else np.full(len(table), float(default))
         )
     sectors = [name or "all" for name in table["sector"]] if "sector" in table else ["all"] * len(table)
+    spelt: dict[str, str] = {}
+    sectors = [spelt.setdefault(name.casefold(), name) for name in sectors]
     first: dict[tuple[str, str], int] = {}
     keys = [(sector.casefold(), use.casefold()) for sector, use in zip(sectors, table["use"], strict=True)]
     faults = [

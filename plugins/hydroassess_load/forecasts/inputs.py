@@ -11,7 +11,7 @@ from hydroassess import File, Option, Role, Table
 FIRST_YEAR, LAST_YEAR = 1880, 2200
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
-_YEAR = Role("number", ["yr"])
+_YEAR = Role("text", ["yr", "fiscal year", "financial year", "fy"], ["date"])
 _HISTORY = {"year": _YEAR, "demand": Role("GWh", ["sales", "consumption", "energy", "load"], ["peak"], or_units=["MW"])}
 _USES = {
     "sector": Role("text", required=False),

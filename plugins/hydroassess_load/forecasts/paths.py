@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hydroassess import Chart, Fit, InputError, Table, count, refuse
+from hydroassess import Chart, Fit, InputError, Table, count, refuse, some
 from hydroassess_load.forecasts.inputs import FIRST_YEAR, LAST_YEAR, ForecastInputs
 from hydroassess_load.loads import Floats
 
 Years = NDArray[np.int64]
 
 _YEARS_ON = 10
+_YEAR = re.compile(r"(?i)(?:[fc]y ?)?(\d)[,.'’\s]?(\d{3})(?:[.,]0+|[/–-](\d\d|\d{4})|-\d\d-\d\d(?:[ T][0:]+)?)?")
 
 
 class Paths(NamedTuple):
@@ -55,10 +57,21 @@ class Forecast:
 
 
 def years_of(table: Table) -> Years:
-    year = table["year"]
-    if len(odd := np.flatnonzero(~((year >= FIRST_YEAR) & (year <= LAST_YEAR) & (year % 1 == 0)))):
-        raise InputError(f"{table.where(*odd)}: the year is blank, or is not one such as 2024. Correct it.")
-    return np.asarray(year, np.int64)
+    year = np.array([_year(text) for text in table["year"]], np.int64)
+    if len(odd := np.flatnonzero((year < FIRST_YEAR) | (year > LAST_YEAR))):
+        raise InputError(
+            f"{table.where(*odd)}: the year is blank, or is not one such as 2024, 2024/25 or 2024-12-31. "
+            "Give a row for each year."
+        )
+    return year
+
+
+def _year(text: str) -> int:
+    """A fiscal year such as 2024/25 counts as its first. What is no year, as a month such as 2024-03, is 0."""
+    if not (found := _YEAR.fullmatch(text)):
+        return 0
+    year = int(found[1] + found[2])
+    return year if found[3] is None or str(year + 1).endswith(found[3]) else 0
 
 
 def history_of(table: Table) -> History:
@@ -113,6 +126,14 @@ def fitted_paths(fit: Fit, year: Years, drivers: dict[str, Any], confidence: flo
 
 def fit_doubts(fit: Fit, history: History, what: str) -> list[str]:
     warnings = fit.too_few(what, "year")
+    if not np.ptp(history.demand[fit.used]):
+        warnings.append("The demand is the same in every year, so the fit says nothing. Check the column.")
+    if (is_wild := fit.wild).any():
+        warnings.insert(
+            0,
+            f"{what} is thrown by {some(history.year[is_wild])}, far from the fit of the other years. If a value there "
+            "is a slip, or is for part of a year, leave it blank.",
+        )
     if (left := np.isfinite(history.demand) & ~fit.used).any():
         years = history.year[left]
         warnings.append(f"Left out, for a blank driver: {count(len(years), 'year')} from {years[0]} to {years[-1]}.")

@@ -15,6 +15,8 @@ from hydroassess_load.periods import LONGEST_STEPS, SEASONS, by_period, typical_
 _LOAD = Role("MW", ["demand", "power", "consumption"], or_units=["MWh"], but_not=["forecast"])
 _PEAK_BAND = 4 / 3
 _SPIKE = 3  # times the largest usual change
+_SPIKE_STEPS = 6  # the longest
+_LEAST_READINGS = 24  # that only rise, to be taken for a running total
 _NOTE = (
     "The base load is the least value, and the peak is the greatest. The peak band is all load above 4/3 of the mean. "
     "A load factor is the mean over the peak, and the mean factors are those of complete periods, which have values "
@@ -66,6 +68,11 @@ def curve(inputs: CurveInputs) -> Result:
     refuse(
         (energy <= 0, f"{record.name}: the mean load is not above 0. Check the column, and its sign."),
         (
+            record.units["load"] == "MWh" and step < 365 * 24 and _only_rises(record["load"]),
+            f"{record.name}: the energy only rises, as a meter's running total does. Give each step's own energy: the "
+            "difference of one reading from the last.",
+        ),
+        (
             (inputs.firm_power or 0) > (inputs.capacity or np.inf),
             "--firm-power is above --capacity. Check both, and their units.",
         ),
@@ -109,6 +116,11 @@ def curve(inputs: CurveInputs) -> Result:
     )
 
 
+def _only_rises(values: Floats) -> bool:
+    changes = np.diff(values)
+    return bool(len(values) > _LEAST_READINGS and changes.min() >= 0 and np.median(changes) > 0)
+
+
 def _mean_factor(rows: list[dict[str, Any]]) -> float | None:
     whole = [row["load_factor"] for row in rows if row["complete"] and row["peak_mw"] > 0]
     return float(np.mean(whole)) if whole else None
@@ -137,10 +149,11 @@ def _doubts(record: TimeSeries, load: Floats, step: float, capacity: float | Non
         )
     jump = _SPIKE * np.quantile(np.abs(np.diff(load)), 0.99)
     for name, at in (("peak", load.argmax()), ("base", load.argmin())):
-        around = np.r_[load[max(at - 1, 0) : at], load[at + 1 : at + 2]]
-        if len(load) > 200 and load[at] > 0 and np.abs(around - load[at]).min() > max(jump, 0.1 * load[at]):
+        sides = load[max(at - _SPIKE_STEPS, 0) : at + 1], load[at : at + _SPIKE_STEPS + 1]
+        leap = min(np.abs(np.diff(side)).max() for side in sides if len(side) > 1)
+        if len(load) > 200 and load[at] > 0 and leap > max(jump, 0.1 * load[at]):
             yield (
-                f"The {name}, {load[at]:,.6g} MW at {str(record.times[at]).replace('T', ' ')}, is a lone spike. If it "
+                f"The {name}, {load[at]:,.6g} MW at {str(record.times[at]).replace('T', ' ')}, is a brief spike. If it "
                 "is a fault of the meter, leave it out with --missing or --where."
             )
 
