@@ -75,7 +75,7 @@ def test_the_real_load_records(cli, data):
     result = cli.json("load curve", data / "load/eia930_bpat_hourly_raw_2020_2024.csv")
     figures = [round(result["figures"][key], 3) for key in ("count", "mean_mw", "peak_mw", "base_mw")]
     assert figures == [43_799, 6518.344, 11_742, 4038] and result["tables"]["read"][0]["missing"] == 49
-    assert "11,742 MW at 2020-11-26 00:00:00, is a brief spike" in result["warnings"][0]
+    assert "11,742 MW at 2020-11-26 00:00:00, is a brief spike" in " ".join(result["warnings"])
     result = cli.json("load curve --column load=ERCOT@MW", data / "load/ercot_native_load_2023.xlsx")
     assert [round(result["figures"][key], 3) for key in ("count", "mean_mw", "peak_mw")] == [
         8760,

@@ -156,6 +156,14 @@ def test_a_method_that_cannot_load_names_its_plugin(cli, install):
     assert re.search('Plugin "broken".*@method', cli("hydrology mine", code=1).err)
 
 
+def test_many_gauges_get_a_chart_and_the_notes_that_hold_for_all(cli):
+    cli.write("a.csv", daily([1, 3]))
+    cli.write("b.csv", daily([4, 8]))
+    result = run_method("hydrology duration", file=["a.csv", "b.csv"])
+    (line,) = result.charts[0].lines
+    assert (line.x, line.y, result.charts[0].y) == (["a", "b"], [2, 6], "mean_m3s") and result.notes
+
+
 def test_many_gauges_give_one_table(cli):
     (cli.folder / "g").mkdir()
     for n in (1, 2, 10):

@@ -476,3 +476,14 @@ def test_two_sites_that_follow_each_other_are_not_one_record(read_series, header
 def test_row_numbers_and_levels_are_not_sites(read_series, header, cells):
     rows = "".join(f"{cell},2021-01-{day:02},7\n" for day, cell in enumerate(cells, 1))
     assert read_series(f"{header},date,flow_m3s\n{rows}").values == [7] * 10
+
+
+def test_a_header_that_is_only_a_unit_fills_the_first_optional_role_of_its_kind(read_table):
+    units = {"power": "MW", "flow": "m3/s", "spill": "m3/s"}
+    table = read_table("kW,cms\n2000,5\n3000,7\n", {name: Role(unit, required=False) for name, unit in units.items()})
+    assert (table["power"].tolist(), table["flow"].tolist(), "spill" in table) == ([2, 3], [5, 7], False)
+
+
+def test_a_currency_sign_is_not_offered_as_a_mark_for_missing(read_table):
+    with pytest.raises(InputError, match="currency sign"):
+        read_table("income\n1\n2\n3\n$31000\n", {"income": Role("number")})

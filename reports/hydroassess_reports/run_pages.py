@@ -169,7 +169,8 @@ def provenance(run: Run) -> Iterator[Block]:
     given = [[flag, _some(texts)] for (flag, is_default), texts in values.items() if not is_default]
     if defaults := [f"{flag} {texts[0]}" for (flag, is_default), texts in values.items() if is_default]:
         given.append(["By default", ", ".join(defaults)])
-    yield Table([Column("Input", share=26), Column("Value")], given)
+    if given:
+        yield Table([Column("Input", share=26), Column("Value")], given)
     hashes = list(dict.fromkeys((row["file"], row["sha256"]) for row in run.result.tables[READ] if row["sha256"]))
     if hashes:
         yield Table([Column("File", share=40), Column("SHA-256")], hashes)

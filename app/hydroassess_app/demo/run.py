@@ -61,7 +61,6 @@ _FLEET_FILES = {
     "fleet-plants.csv": "the inventory that it was drawn from",
     "fleet-teams.csv": "three teams' scores of one plant",
 }
-_EXAMPLES = {"example-*.csv": "the files for the other examples in the help"}
 
 
 def run_demo(folder: Path) -> Result:
@@ -84,8 +83,9 @@ def run_demo(folder: Path) -> Result:
     _write(workbook, partial(write_book, Issue(second, dated=True, previous=first)))
     for path, text in zip(river, flow_and_storage(), strict=True):
         _write(path, partial(_put, text))
-    for example in _examples(registry):
-        _write(folder / f"example-{example.name}", partial(_put, example.read_text(encoding="utf-8")))
+    examples = {f"example-{path.name}": path for path in sorted(_examples(registry))}
+    for name, example in examples.items():
+        _write(folder / name, partial(_put, example.read_text(encoding="utf-8")))
 
     add_plant(plant_file, db=db, by="demo")
     for file, visit in ((sheet, _VISITS[0]), (readings, _VISITS[0]), (workbook, _VISITS[1])):
@@ -119,7 +119,9 @@ def run_demo(folder: Path) -> Result:
     tables = {
         "files": [
             {"file": str(folder / name), "holds": about}
-            for name, about in (_FILES | _OPERATION_FILES | _FLEET_FILES | _EXAMPLES).items()
+            for name, about in (
+                _FILES | _OPERATION_FILES | _FLEET_FILES | dict.fromkeys(examples, "for an example in the help")
+            ).items()
         ],
         "next": [{"command": command} for command in commands],
     }

@@ -35,7 +35,9 @@ class Files:
             raise InputError(f"{idle[0]} is for a file, and none was given. Leave it out.")
         timed = [name for name in roles if "time" in roles[name]]
         if not timed and any(one.start or one.end for one in chosen.values()):
-            raise InputError("--from and --to are for a record with dates. Leave them out.")
+            raise InputError(
+                "--from and --to are for a record with dates. To choose rows, use --where, as in year>=1990."
+            )
         self.requests = {}
         for field in (field for field in fields if field.name in markers):
             marker, selection, is_one = markers[field.name], chosen[field.name], len(self.sources[field.name]) == 1

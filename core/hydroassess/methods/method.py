@@ -7,7 +7,7 @@ import functools
 import inspect
 import os
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -20,11 +20,12 @@ from hydroassess.methods.progress import Progress, listening
 from hydroassess.reader.account import Account
 from hydroassess.reader.selection import OPTIONS, texts_of
 from hydroassess.registry import Registry
-from hydroassess.result import Result
+from hydroassess.result import Chart, Line, Result
 from hydroassess.runs import INPUTS, READ, plain_result
 from hydroassess.text import count, one_line
 
 _SHOWN = 20  # of the warnings or problems of many records
+_CHARTED = 40
 
 
 def method(
@@ -63,6 +64,15 @@ class Method:
         if len(files) > len(names) or options.keys() & set(names[: len(files)]):
             raise TypeError(f"This method takes {count(len(names), 'argument')} by position, and the rest by name.")
         return in_rows(Call(self, dict(zip(names, files, strict=False)) | options, _registry()).result())
+
+
+def _compared(rows: Sequence[Mapping[str, Any]], noun: str) -> list[Chart]:
+    """Many records side by side, by their first figure that is an amount."""
+    name = next((key for key in rows[0] if all(isinstance(row.get(key), float) for row in rows)), None)
+    if name is None or len(rows) > _CHARTED:
+        return []
+    line = Line(noun, [row[noun] for row in rows], [row[name] for row in rows], "bars")
+    return [Chart(title=f"By {noun}", x=noun, y=name, lines=[line], layout="rows")]
 
 
 @functools.cache
@@ -153,7 +163,7 @@ class Call:
         rows: list[dict[str, Any]] = []
         problems: list[str] = []
         warnings: list[str] = []
-        last = Result()
+        last, notes = Result(), list[Sequence[str]]()
         for read, done in readings:
             name = ""
             try:
@@ -167,6 +177,7 @@ class Call:
             else:
                 rows.append({noun: name, **last.figures, "file": told.rows[0]["file"]})
                 account.rows += told.rows
+                notes.append(last.notes)
                 warnings += [*(f"{name}: {text}" for text in last.warnings), *told.warnings]
             progress(done)
         if not rows or (problems and not self.given.get("skip_bad")):
@@ -180,6 +191,9 @@ class Call:
             figures={f"{noun}s": len(rows), "skipped": len(problems)},
             tables={f"{noun}s": rows, "cautions": [{"warning": text} for text in warnings]},
             warnings=warnings[:_SHOWN] + more * (len(warnings) > _SHOWN),
+            charts=_compared(rows, noun),
+            notes=[text for text in notes[0] if all(text in own for own in notes)],
+            subject=count(len(rows), noun),
             labels=last.labels,
             details=["cautions"],
         )

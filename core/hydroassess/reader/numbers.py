@@ -101,6 +101,9 @@ def _with_odd_cells(
 
 
 def _not_numbers(table: RawTable, cells: pl.Series, lines: pl.Series, text: str, column: str) -> InputError:
+    if re.fullmatch(r"-?[$€£] ?[0-9][0-9.,]*", text):
+        place = f"{table._where(*lines.filter(cells == text))}, {column}"
+        return InputError(f"{place}: {quoted(text)} has a currency sign, which this column does not take. Remove it.")
     option = text if re.fullmatch(r"[\w.-]{1,20}", text) else quoted(text)
     return InputError(
         f"{table._where(*lines.filter(cells == text))}, {column}: {quoted(text)} is not a number. "

@@ -93,7 +93,10 @@ def choose_columns(
     positions = {name: list(picks) for name, picks in chosen.items() if picks}
     named = {n for found in positions.values() for n in found}
     left = [n for n in range(len(table.headers)) if n not in named and n not in taken]
-    ranks = {n: {name: _rank(table, n, name, role) for name, role in roles.items()} for n in left}
+    # A header that is only a unit, such as "MW", is for the first role of its kind, even if that is optional.
+    firsts = {role._dimension: name for name, role in reversed(list(roles.items()))}
+    bare = {n: firsts.get(t.unit.dimension) for n in left if (t := _title(table, n)).unit and not t.words}
+    ranks = {n: {name: _rank(table, n, name, role, bare.get(n) == name) for name, role in roles.items()} for n in left}
     warnings = []
     for name, role in roles.items():
         if name in positions:
@@ -102,7 +105,7 @@ def choose_columns(
         fits = {n: rank[name] for n, rank in ranks.items() if rank[name] == max(rank.values()) > (0, 0)}
         found = [n for n, rank in fits.items() if rank[0] == max(fits.values())[0]]
         if not table._is_described and not any(is_called(table, n, name, role) for n in found):
-            if found and not role.required:
+            if found and not role.required and name not in map(bare.get, found):
                 warnings.append(_doubt(table, name, found[0], "was not taken as", "If it is, add"))
                 continue
             # A loose name is no better than a unit: "Flow limit (cfs)" does not outrank "Cedar (cfs)".
@@ -169,7 +172,7 @@ def _is_something_else(title: Title, role: Role) -> bool:
     return bool((is_other_kind and not title.may_be_a_word) or set(role.but_not) & set(title.words))
 
 
-def _rank(table: RawTable, position: int, name: str, role: Role) -> tuple[int, int]:
+def _rank(table: RawTable, position: int, name: str, role: Role, is_bare: bool = False) -> tuple[int, int]:
     """How well a column fits a role: the kind of evidence, and then the length of the name that it was known by."""
     title, words = _title(table, position), words_of(table, position)
     is_measure = role.unit not in ("text", "flag", "time")
@@ -186,7 +189,7 @@ def _rank(table: RawTable, position: int, name: str, role: Role) -> tuple[int, i
                 (rank, max(lengths)) if _may_hold_values(table, position) else (1, max(lengths)) if is_exact else (0, 0)
             )
     by_unit = title.unit and title.unit.dimension == role._for(title.unit)._dimension
-    by_unit = by_unit and role.required and not table._is_described
+    by_unit = by_unit and (role.required or is_bare) and not table._is_described
     return (2, 0) if by_unit and _may_hold_values(table, position) else (0, 0)
 
 
