@@ -1,6 +1,6 @@
 """Whole-process time and memory for a fully scored 33-unit plant, as ratios to `python -c "import sqlmodel"`.
 
-Run it where hydroassess is installed: python benchmarks/assessment.py [REPEATS]
+Run it where hydroassess[pdf] is installed: python benchmarks/assessment.py [REPEATS]
 Each run is divided by the baseline run just before it, and the median is given. Memory needs Linux or macOS.
 """
 
@@ -28,6 +28,9 @@ CASES = [
     ("import, every score revised", "one", "visit import big 2019.csv --date 2024-06-10", 5),
     ("site-visit report", "one", "report site-visit big --out report.html", 10),
     ("site-visit report, with a previous visit", "two", "report site-visit big --out report.html", 10),
+    ("assessment report", "all", "report assessment big --out report.html", 20),
+    ("assessment report, Word", "all", "report assessment big --out report.docx", 20),
+    ("assessment report, PDF", "all", "report assessment big --out report.pdf", 20),
     ("workbook", "one", "visit workbook big --out out.xlsx", None),
 ]
 
@@ -58,7 +61,37 @@ def prepare():
     run("visit workbook big --out full.xlsx --date 2024-06-10")
     run("visit import big 2019.csv --date 2019-06-10")
     shutil.copy("store.db", "two.db")
+    office_work()
+    shutil.copy("store.db", "all.db")
     return len(rows)
+
+
+def office_work():
+    """A performance analysis of a month, 200 accepted measures among thousands of proposals, and a plan."""
+    rng, units = random.Random(1), range(1, UNITS + 1)
+    hours = (
+        f"2024-01-{1 + n // 24:02}T{n % 24:02}:00,100," + ",".join(str(rng.randint(110, 190)) for _ in units)
+        for n in range(744)
+    )
+    Path("record.csv").write_text("time,net_head_m," + ",".join(f"U{n}_MW" for n in units) + "\n" + "\n".join(hours))
+    for name, peak in (("now", 0.89), ("new", 0.91), ("best", 0.93)):
+        points = (f"{n},100,{mw},{peak - ((mw - 170) / 300) ** 2}\n" for n in units for mw in (100, 140, 170, 200))
+        Path(f"{name}.csv").write_text("unit,head_m,power_mw,efficiency\n" + "".join(points))
+    run(
+        "performance analyze record.csv --curves now.csv --installed-curves new.csv --potential-curves best.csv "
+        "--plant big"
+    )
+    run("measures sheet big --out proposals.csv")
+    with Path("proposals.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = rng.sample(list(csv.DictReader(file)), 200)
+    with Path("measures.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["id", "status", "title", "cost low", "saving_usd"])
+        writer.writerows(
+            [row["Id"], "accepted", row["Measure"], rng.randint(10**4, 10**6), rng.randint(0, 10**5)] for row in rows
+        )
+    run("measures import big measures.csv")
+    run("investment plan --plant big --budget 4MUSD --years 10 --price 50USD/MWh --rate 6% --life 30")
 
 
 def main(repeats):
@@ -74,7 +107,7 @@ def main(repeats):
     print(f"{UNITS} units, {parts:,} parts. {machine()}")
     print(
         f"Baseline {statistics.median(baseline):.2f} s. Medians of {repeats}. "
-        f"The memory target is {MEMORY_TARGET_MB} MB.\n"
+        f"The memory target is {MEMORY_TARGET_MB} MB, and 600 for the assessment report.\n"
     )
     print("| Command | Ratio | Target | Peak MB |\n|---|---|---|---|")
     for name, _, _, target in CASES:

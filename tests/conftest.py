@@ -10,9 +10,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import hydroassess.registry
-from hydroassess import File, Result, Role, Table, TimeSeries, method
+from hydroassess import File, InputError, Result, Role, Table, TimeSeries, method
 from hydroassess_app.cli import run
 from hydroassess_hydrology.methods.records import FLOW_NAMES
+from hydroassess_reports.formats import pdf_printer
 from samples import PLANT, ROOT
 
 settings.register_profile(
@@ -46,6 +47,15 @@ def data():
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the public records are not in {folder}")
     return folder
+
+
+@pytest.fixture(scope="session")
+def pdf():
+    """Printing needs Pango, which users need not have. CI must."""
+    try:
+        pdf_printer()
+    except InputError as error:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
 
 
 @dataclass
@@ -97,6 +107,9 @@ class Cli:
     def enter(self, *rows, options="--date 2024-06-10", **header):
         return self.json(f"visit import cedar {self.sheet(*rows, **header)} {options}")
 
+    def measures(self, header, *rows, plant="cedar", options=""):
+        return self.json(f"measures import {plant} {self.sheet(*rows, header=header)} {options}")
+
     def part(self, part, unit="1", label=None, options=""):
         rows = self.json(f"score cedar --parts {options}")["tables"]["parts"]
         (row,) = (row for row in rows if (row["part"], row["unit"], row["label"]) == (part, unit, label))
@@ -113,6 +126,7 @@ def cli(tmp_path, monkeypatch, capsys):
     folder.mkdir()
     monkeypatch.chdir(folder)
     monkeypatch.delenv("HYDROASSESS_DB", raising=False)
+    monkeypatch.delenv("HYDROASSESS_TEMPLATES", raising=False)
     monkeypatch.setenv("HYDROASSESS_DEBUG", "1")
     return Cli(folder, capsys)
 

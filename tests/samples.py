@@ -121,3 +121,22 @@ def same_as_statsmodels(rows, fitted, confidence=0.95):
     keys = ("coefficient", "coefficient_se", "coefficient_low", "coefficient_high", "p_value")
     theirs = np.column_stack([fitted.params, fitted.bse, np.asarray(fitted.conf_int(1 - confidence)), fitted.pvalues])
     np.testing.assert_allclose([[row[key] for key in keys] for row in rows], theirs, rtol=1e-6, atol=1e-11)
+
+
+def operating_files(cli, units, stem=""):
+    """The arguments of `performance analyze` for units of one efficiency at any load, all run at two thirds.
+
+    Each unit has its MW, and its efficiency now, as installed and as it could be.
+    """
+    hours = (f"2024-01-{1 + n // 24:02}T{n % 24:02}:00" for n in range(48))
+    powers = ",".join(str(mw * 2 / 3) for mw, *_ in units.values())
+    header = ",".join(f"Unit {name} power (MW)" for name in units)
+    words = [
+        cli.write(
+            f"{stem}record.csv", f"time,net_head_m,{header}\n" + "".join(f"{hour},50,{powers}\n" for hour in hours)
+        )
+    ]
+    for n, option in enumerate(("curves", "installed-curves", "potential-curves")):
+        rows = (f"{name},50,{mw * share},{own[n]}\n" for name, (mw, *own) in units.items() for share in (0.6, 0.7))
+        words += [f"--{option}", cli.write(f"{stem}{option}.csv", "unit,head_m,power_mw,efficiency\n" + "".join(rows))]
+    return " ".join(words)

@@ -14,6 +14,7 @@ import pytest
 import hydroassess
 import hydroassess_app
 import hydroassess_hydrology
+import hydroassess_investment
 import hydroassess_load
 import hydroassess_performance
 import hydroassess_sampling
@@ -76,17 +77,16 @@ def test_the_demo_stays_out_of_a_real_store(cedar):
 
 def test_the_public_names():
     assert " ".join(hydroassess.__all__) == (
-        "Chart Column Command File Fit InputError Line OperationError Option Participation Program RawTable Reader "
-        "Result "
-        "Role Score SourceFile Stored StoredPlant StoredVisit Table TimeSeries VisitScores WholeTable band convert "
-        "count "
-        "hookimpl lazy_exports least_squares method parse_quantity refuse report_progress rows_of some "
-        "turbine_efficiency unit_key"
+        "Chart Column Command Dossier File Fit Impacts InputError Line Measure OperationError Option Participation "
+        "PerformanceSummary Program RawTable Reader ReportKind Result Role Score SourceFile Stored StoredPlant "
+        "StoredVisit Table TimeSeries VisitScores WholeTable band blocks convert count hookimpl lazy_exports "
+        "least_squares method parse_quantity refuse report_progress rows_of some turbine_efficiency unit_key"
     )
     for package in (
         hydroassess,
         hydroassess_app,
         hydroassess_hydrology,
+        hydroassess_investment,
         hydroassess_load,
         hydroassess_performance,
         hydroassess_sampling,

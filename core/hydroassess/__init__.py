@@ -3,13 +3,16 @@
 from typing import TYPE_CHECKING
 
 from hydroassess.errors import InputError, OperationError, refuse
-from hydroassess.hookspecs import Command, Reader, hookimpl
+from hydroassess.hookspecs import Command, Reader, ReportKind, hookimpl
 from hydroassess.lazy import lazy_exports
 from hydroassess.result import Chart, Line, Result, rows_of
 from hydroassess.scoring.bands import band
 from hydroassess.text import count, some
 
 if TYPE_CHECKING:
+    from hydroassess import blocks
+    from hydroassess.dossier import Dossier
+    from hydroassess.measures.impacts import Impacts
     from hydroassess.methods.fields import File, Option, Stored
     from hydroassess.methods.method import method
     from hydroassess.methods.progress import report_progress
@@ -20,7 +23,7 @@ if TYPE_CHECKING:
     from hydroassess.reader.source import SourceFile
     from hydroassess.reader.table import Table
     from hydroassess.reader.whole import WholeTable
-    from hydroassess.records import Participation, Program
+    from hydroassess.records import Measure, Participation, PerformanceSummary, Program
     from hydroassess.regression import Fit, least_squares
     from hydroassess.stored import Score, StoredPlant, StoredVisit, VisitScores
     from hydroassess.timeseries import TimeSeries
@@ -30,7 +33,12 @@ else:
         __name__,
         {
             "Column": "reader.raw",
+            "Dossier": "dossier",
             "File": "methods.fields",
+            "Impacts": "measures.impacts",
+            "Measure": "records",
+            "PerformanceSummary": "records",
+            "blocks": "blocks",
             "Fit": "regression",
             "least_squares": "regression",
             "Option": "methods.fields",
@@ -60,16 +68,21 @@ __all__ = [
     "Chart",
     "Column",
     "Command",
+    "Dossier",
     "File",
     "Fit",
+    "Impacts",
     "InputError",
     "Line",
+    "Measure",
     "OperationError",
     "Option",
     "Participation",
+    "PerformanceSummary",
     "Program",
     "RawTable",
     "Reader",
+    "ReportKind",
     "Result",
     "Role",
     "Score",
@@ -82,6 +95,7 @@ __all__ = [
     "VisitScores",
     "WholeTable",
     "band",
+    "blocks",
     "convert",
     "count",
     "hookimpl",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 import pluggy
@@ -36,6 +36,23 @@ class Reader:
     target: str
 
 
+@dataclass(frozen=True)
+class ReportKind:
+    """What `hydroassess report KEY` writes. `target`, as "module:attribute", makes a `blocks.Report` of a `Dossier`.
+
+    One that is made `before_visit` needs no scores. One that is `signed` is a draft until it is frozen as final.
+    A `public` one takes no narrative, and no logo or template unless that is meant for the public.
+    """
+
+    key: str
+    summary: str
+    target: str
+    _: KW_ONLY
+    before_visit: bool = False
+    signed: bool = False
+    public: bool = False
+
+
 @hookspec
 def register_guides() -> Iterable[Path]:
     """Return the paths of this plugin's guide files, one TOML file for each component.
@@ -59,5 +76,14 @@ def register_readers() -> Iterable[Reader]:
     """Return this plugin's file formats. The first to know a file reads it, and a third party's go before the built-in.
 
     A file that none knows is read as a plain table.
+    """
+    raise NotImplementedError
+
+
+@hookspec
+def register_reports() -> Iterable[ReportKind]:
+    """Return this plugin's kinds of report. The host gives each its formats, templates and the team's narrative.
+
+    One whose key is taken is named and skipped.
     """
     raise NotImplementedError

@@ -6,8 +6,8 @@ import re
 import sys
 from collections.abc import Iterable
 from contextlib import redirect_stdout
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import Field, dataclass, field, fields
+from functools import cached_property, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -16,16 +16,19 @@ import pluggy
 
 from hydroassess import hookspecs
 from hydroassess.errors import InputError
-from hydroassess.hookspecs import Command, Reader
+from hydroassess.hookspecs import Command, Reader, ReportKind
 from hydroassess.text import fold_key
 
 if TYPE_CHECKING:
     from hydroassess.guides.model import Guide
 
 GROUP = "hydroassess"
-HOST_COMMANDS = ("demo", "score", "report", "plant", "visit", "guides", "plugins", "db", "runs", "serve")
+HOST_COMMANDS = (
+    *("demo", "score", "report", "templates", "serve"),
+    *("plant", "work-plan", "visit", "measures", "guides", "plugins", "db", "runs"),
+)
 
-T = TypeVar("T")
+T = TypeVar("T", Command, Reader, ReportKind)
 
 
 @dataclass
@@ -37,6 +40,7 @@ class Plugin:
     guides: list[str] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)
     readers: list[Reader] = field(default_factory=list)
+    reports: list[ReportKind] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
@@ -46,12 +50,14 @@ class Registry:
     def __init__(self) -> None:
         self.plugins: list[Plugin] = []
         self.commands: dict[str, tuple[Command, Plugin]] = {}
+        self.reports: dict[str, tuple[ReportKind, Plugin]] = {}
         # This distribution goes first, so that no stranger's guide or command takes a built-in's name unnoticed.
         for entry in sorted(entry_points(group=GROUP), key=lambda e: (_distribution(e) != GROUP, e.name)):
             plugin = Plugin(entry.name, _distribution(entry), entry.dist.version if entry.dist else "")
             self.plugins.append(plugin)
             for command in _declare(entry, plugin):
                 self._add_command(command, plugin)
+            plugin.reports = [kind for kind in plugin.reports if self._add_report(kind, plugin)]
 
     @cached_property
     def guides(self) -> dict[str, Guide]:
@@ -101,13 +107,20 @@ class Registry:
             self.commands.setdefault(command.path, (command, plugin))
             plugin.commands += [command] * bool(command.target)
 
+    def _add_report(self, kind: ReportKind, plugin: Plugin) -> bool:
+        if not re.fullmatch(r"[a-z][a-z0-9-]*", kind.key):
+            plugin.problems.append(f'its report "{kind.key}" was skipped. Use one word in lower case.')
+        elif self.reports.setdefault(kind.key, (kind, plugin))[0] is not kind:
+            plugin.problems.append(f'its report "{kind.key}" was skipped, as that name is taken.')
+        return self.reports.get(kind.key, [None])[0] is kind
+
 
 def _distribution(entry: EntryPoint) -> str:
     return entry.dist.name if entry.dist else ""
 
 
 def _declare(entry: EntryPoint, plugin: Plugin) -> list[Command]:
-    """Give a plugin its guide files and readers, and return its commands.
+    """Give a plugin its guide files, readers and reports, and return its commands.
 
     Each plugin has a manager of its own: in a shared one, a hook that raises loses every result.
     """
@@ -122,16 +135,21 @@ def _declare(entry: EntryPoint, plugin: Plugin) -> list[Command]:
             results = manager.hook.register_guides()
             files = [Path(path) for paths in results for path in ([paths] if isinstance(paths, str | Path) else paths)]
             readers = _all_of(Reader, manager.hook.register_readers())
+            reports = _all_of(ReportKind, manager.hook.register_reports())
             commands = _all_of(Command, manager.hook.register_methods())
     except (Exception, SystemExit) as error:
         plugin.problems.append(f"it was skipped ({type(error).__name__}: {error}). Upgrade or uninstall it.")
         return []
-    plugin.guide_files, plugin.readers = files, readers
+    plugin.guide_files, plugin.readers, plugin.reports = files, readers, reports
     return commands
 
 
 def _all_of(kind: type[T], results: Iterable[Iterable[Any]]) -> list[T]:
     found = [item for result in results for item in result]
-    if not all(isinstance(item, kind) and all(isinstance(v, str) for v in vars(item).values()) for item in found):
+    if not all(isinstance(item, kind) and all(map(partial(_fits, item), fields(item))) for item in found):
         raise TypeError(f"a hook must return a list of {kind.__name__}")
     return found
+
+
+def _fits(declaration: object, own: Field[Any]) -> bool:
+    return type(getattr(declaration, own.name)).__name__ == own.type

@@ -52,7 +52,7 @@ class Result:
     """Named figures, tables of rows, and warnings, which are what `--json` prints; and how to present them.
 
     Numbers are unrounded and in SI, a name ends in its unit, shares are fractions, and unknown is None.
-    A method's first figures head its page, and its first table is its main one.
+    A method's first figures head its page, and its first table is its main one unless `main_table` names another.
 
     `notes` say how the figures were found. `labels` give names their wording, and one that ends in "(%)" shows a share
     as a percentage. `details` names the tables that are too long for a screen or a page, and go only to files.
@@ -70,6 +70,7 @@ class Result:
     notes: Sequence[str] = field(default=(), repr=False)
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)
     details: Sequence[str] = field(default=(), repr=False)
+    main_table: str = field(default="", repr=False)
     subject: str = field(default="", repr=False)
     summary: str = field(default="", repr=False)
     long_tables: Mapping[str, Any] = field(default_factory=dict, repr=False)

@@ -34,23 +34,20 @@ class Run:
 
     @staticmethod
     def from_content(content: Mapping[str, Any], **stored: str) -> Run:
-        charts = [
-            Chart(**{**one, "lines": [Line(**line) for line in one["lines"]]}) for one in content["result"]["charts"]
-        ]
-        result = Result(**{**content["result"], "charts": charts})
+        result = Result(**{**content["result"], "charts": list(map(chart_from, content["result"]["charts"]))})
         return Run(title=content["title"], version=content["version"], result=result, **stored)
+
+
+def chart_from(content: Mapping[str, Any]) -> Chart:
+    return Chart(**{**content, "lines": [Line(**line) for line in content["lines"]]})
+
+
+def plain_chart(chart: Chart) -> Chart:
+    return replace(chart, lines=[Line(**_plain(vars(line))) for line in chart.lines], y_range=_plain(chart.y_range))
 
 
 def plain_result(result: Result) -> Result:
     """With nothing in it that JSON cannot hold."""
-    charts = [
-        replace(
-            chart,
-            lines=[Line(**_plain(vars(line))) for line in chart.lines],
-            y_range=_plain(chart.y_range),
-        )
-        for chart in result.charts
-    ]
     tables = {
         name: [{key: _plain(row.get(key)) for key in keys} for row in rows]
         for name, rows in result.tables.items()
@@ -60,7 +57,7 @@ def plain_result(result: Result) -> Result:
         result,
         figures=_plain(result.figures),
         tables=tables,
-        charts=charts,
+        charts=list(map(plain_chart, result.charts)),
         notes=list(result.notes),
         details=list(result.details),
     )

@@ -52,6 +52,8 @@ class RecordHead(NamedTuple):
     key: str
     version: int
     document_hash: str
+    author: str
+    time: str
 
 
 class Store:
@@ -89,17 +91,19 @@ class Store:
             content, method=entry.method, id=entry.id, plant=plant, author=entry.author, time=entry.time
         )
 
-    def record_heads(self, kind: type[Record], key: str | None = None) -> list[RecordHead]:
-        """The revisions that nothing has replaced."""
+    def record_heads(self, kind: type[Record], key: str | None = None, plant: str | None = None) -> list[RecordHead]:
+        """The revisions that nothing has replaced: all of a kind, those of one key, or those of one plant."""
         query = select(*(records.c[name] for name in (*RecordHead._fields, "parents")))
         query = query.where(records.c.kind == kind._kind, *([] if key is None else [records.c.key == key]))
+        if plant is not None:  # their keys start with the plant's and a line feed
+            query = query.where(records.c.key > f"{fold_name(plant)}\n", records.c.key < f"{fold_name(plant)}\v")
         rows = self._connection.execute(query.order_by(records.c.key, records.c.document_hash)).all()
         replaced = {parent for row in rows for parent in row.parents.split()}
         return [RecordHead(*row[:-1]) for row in rows if row.id not in replaced]
 
-    def records(self, kind: type[R], key: str | None = None) -> list[R]:
+    def records(self, kind: type[R], key: str | None = None, plant: str | None = None) -> list[R]:
         """Those that stand. Where merged stores disagree, a key has several."""
-        heads = {head.document_hash: head for head in self.record_heads(kind, key)}
+        heads = {head.document_hash: head for head in self.record_heads(kind, key, plant)}
         if any(head.version > kind._version for head in heads.values()):
             raise InputError(f"{self.path} has a {kind._kind} from a newer release. Upgrade hydroassess to use it.")
         return [kind(**json.loads(self._body(digest, kind._kind))) for digest in heads]

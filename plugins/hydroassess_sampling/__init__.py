@@ -61,6 +61,7 @@ _FLEET = {
     "schedule": ("responses:schedule", "Set the day by which a plant's visit is due."),
     "estimate": ("estimate:estimate", "The fleet's condition from a program's visits, for the program office."),
     "report": ("report:report", "The fleet report, which may leave the program office."),
+    "export": ("export:export", "An anonymous row for each plant: the benchmark database."),
     "benchmark": ("benchmark:benchmark", "Place one plant among its peers, without showing any other."),
 }
 

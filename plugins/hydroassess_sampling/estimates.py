@@ -1,4 +1,4 @@
-"""Totals, means, ratios and shares from a sample, by Taylor linearization."""
+"""Totals, means, ratios, shares and slopes from a sample, by Taylor linearization."""
 
 from __future__ import annotations
 
@@ -92,6 +92,31 @@ class Survey:
         low = betaincinv(hits, size - hits + 1, tail) if share > 1e-12 else 0
         high = betaincinv(hits + 1, size - hits, 1 - tail) if share < 1 - 1e-12 else 1
         return found._replace(value=share, low=float(low), high=float(high))
+
+    def slope(self, x: ArrayLike, y: ArrayLike, rows: ArrayLike | None = None) -> Estimate:
+        """That of y on x in the fleet, by weighted least squares. `rows` has each point's, if they are not one each.
+
+        Each row's residual is corrected for its leverage, without which a small sample's interval is too narrow.
+        """
+        x, y = floats(x), floats(y)
+        at = np.arange(len(x)) if rows is None else np.asarray(rows, np.intp)
+        count, weights = len(self._weights), self._weights[at]
+        if len(np.unique(at)) < 3 or not np.ptp(x):
+            return Estimate(math.nan)
+        x, y = x - np.average(x, weights=weights), y - np.average(y, weights=weights)
+        points, spread = sums(at, np.ones(len(x)), count), sums(at, x * x, count)
+        value = float(weights @ (x * y) / (self._weights @ spread))
+        leverage = self._weights * (points / weights.sum() + spread / (self._weights @ spread))
+        left = sums(at, x * (y - value * x), count) / np.maximum(1 - leverage, 0.1)
+        found = self.ratio(left, spread, points > 0)
+        if found.df < 2:
+            return (
+                found._replace(value=value, low=value, high=value)
+                if found.se == 0
+                else Estimate(value, plants=found.plants)
+            )
+        margin = self._t(found.df - 1) * found.se
+        return Estimate(value, found.se, value - margin, value + margin, found.df - 1, found.plants)
 
     def _inside(self, domain: ArrayLike | None) -> Mask:
         return np.ones(len(self._weights), bool) if domain is None else np.asarray(domain, bool)

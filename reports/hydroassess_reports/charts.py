@@ -1,13 +1,14 @@
-"""Charts as SVG."""
+"""Charts as SVG for pages, and as PNG for Word."""
 
 from __future__ import annotations
 
 import io
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+from hydroassess.blocks import Plot, Scale
 from hydroassess.scoring.bands import FAIR, GOOD, shown
-from hydroassess_reports.blocks import Plot, Scale
+from hydroassess_reports.display import Display
 from hydroassess_reports.palette import BAND_FILL, INK, MUTED, NAVY
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ _STYLE = {
 _ROW_INCHES = 0.26
 
 
-def chart_svg(block: Scale | Plot) -> bytes:
+def drawn(block: Scale | Plot, kind: Literal["svg", "png"]) -> bytes:
     import matplotlib.style
     from matplotlib.figure import Figure
 
@@ -35,12 +36,13 @@ def chart_svg(block: Scale | Plot) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the reader's font has it
         if isinstance(block, Plot):
             figure = Figure(figsize=(7.2, inches_high(block.chart)), layout="constrained")
-            draw(figure.add_subplot(), block.chart, block.display)
+            draw(figure.add_subplot(), block.chart, Display(block.units, block.labels))
         else:
             _draw_scale(figure := Figure(), block)
-        svg = io.BytesIO()
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
-    return svg.getvalue()
+        content = io.BytesIO()
+        unsaid = ("Date", "Creator", "Type", "Format") if kind == "svg" else ("Software",)
+        figure.savefig(content, format=kind, dpi=170, metadata=dict.fromkeys(unsaid))
+    return content.getvalue()
 
 
 def _draw_scale(figure: Figure, chart: Scale) -> None:

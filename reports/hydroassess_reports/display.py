@@ -14,7 +14,16 @@ from hydroassess.result import Result
 
 # The ending of a name, and how its unit is shown. Longer endings come first.
 _UNITS = {
-    **{"usd_per_mwh": "USD/MWh", "m3s": "m³/s", "m3": "m³", "km2": "km²", "mm": "mm", "m": "m", "usd": "USD"},
+    **{
+        "usd_per_mwh": "USD/MWh",
+        "usd_per_kw": "USD/kW",
+        "m3s": "m³/s",
+        "m3": "m³",
+        "km2": "km²",
+        "mm": "mm",
+        "m": "m",
+        "usd": "USD",
+    },
     **{"kw": "kW", "mw": "MW", "hp": "hp", "kwh": "kWh", "mwh": "MWh", "gwh": "GWh", "h": "h"},
 }
 # For those that differ in the US: the ending there, and how that is shown.

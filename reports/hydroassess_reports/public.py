@@ -1,33 +1,22 @@
-"""The anonymous public report.
+"""The public report.
 
-It is written from `PublicFacts` alone, which holds numbers and fixed words and nothing that a user typed. So
-a field that is added to plants or visits stays private until someone adds it here on purpose.
+It is written from `PublicFacts` alone, which holds numbers and fixed words and, unless the owner has approved the
+plant's name, nothing that a user typed. So a field that is added to plants or visits stays private until someone adds
+it here on purpose.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from hydroassess.blocks import Block, Column, Entry, Figures, Heading, Mark, Report, Scale, Table, Text
+from hydroassess.dossier import FullDossier
 from hydroassess.guides.model import DEFAULTS_NOTICE
 from hydroassess.scoring.bands import ADVICE, band, shown
 from hydroassess.scoring.indicators import Indicator
-from hydroassess.scoring.review import Review
-from hydroassess.text import series
-from hydroassess_reports.blocks import (
-    INVENTED,
-    PROVISIONAL,
-    Block,
-    Column,
-    Entry,
-    Figures,
-    Heading,
-    Mark,
-    Report,
-    Scale,
-    Table,
-    Text,
-    banded,
-)
+from hydroassess.text import count, series
+from hydroassess_reports.phrases import INVENTED, PROVISIONAL, banded, missing
 
 # The names are fixed here because a guide's own could be anybody's: "Cedar Falls spillway".
 _COMPONENTS = {
@@ -51,8 +40,11 @@ _COMPONENTS = {
     "raw-water": "Raw water",
     "lubrication": "Lubrication",
 }
-_CAPACITY_MW = ((100, "100 MW or more"), (30, "30 to 100 MW"), (0, "Under 30 MW"))
-_AGE_YEARS = ((60, "60 years or more"), (30, "30 to 60 years"), (0, "Under 30 years"))
+_LEVELS = {
+    "cpl_mwh": "Current: today's equipment, dispatched at its best",
+    "ipl_mwh": "Installed: the equipment as it was commissioned",
+    "ppl_mwh": "Potential: modern equipment and practice",
+}
 
 
 @dataclass(frozen=True)
@@ -66,7 +58,23 @@ class PublicIndicator:
 
 
 @dataclass(frozen=True)
+class PublicName:
+    """All that the owner's approval adds."""
+
+    name: str
+    capacity_mw: float
+    units: int
+    commissioned: int | None
+    assessed: int
+
+
+@dataclass(frozen=True)
 class PublicFacts:
+    """`gains` are the performance levels, in percent above the actual energy. `measures` are kinds, not counts."""
+
+    named: PublicName | None
+    gains: tuple[tuple[str, float], ...]
+    measures: tuple[str, ...]
     capacity_class: str
     age_class: str
     plant: PublicIndicator
@@ -76,15 +84,29 @@ class PublicFacts:
     invented: bool
 
 
-def public_facts(review: Review) -> PublicFacts:
-    card = review.card
+def public_report(dossier: FullDossier) -> Report:
+    return _report(public_facts(dossier))
+
+
+def public_facts(dossier: FullDossier) -> PublicFacts:
+    review, card, performance = dossier.review, dossier.review.card, dossier.performance
     plant = card.equipment.plant
+    name = PublicName(
+        plant.name, plant.capacity_mw, len(plant.units), plant.first_year, card.assessment.visit.date.year
+    )
+    accepted = {measure.kind for measure in dossier.measures if measure.status == "accepted"}
     critical = {finding.part.item.component for finding in review.critical}
     averages = {key: average for key in card.equipment.guides if (average := card.units_average(key)).ci is not None}
-    age = card.assessment.visit.date.year - plant.first_year if plant.first_year else -1
     return PublicFacts(
-        capacity_class=next(name for start, name in _CAPACITY_MW if round(plant.capacity_mw, 6) >= start),
-        age_class=next((name for start, name in _AGE_YEARS if age >= start), "Not stated"),
+        named=name if dossier.named else None,
+        gains=tuple(
+            (words, round(100 * (level / performance.actual_mwh - 1), 1))
+            for key, words in _LEVELS.items()
+            if performance and performance.actual_mwh and (level := getattr(performance, key))
+        ),
+        measures=tuple(kind for kind in ("process", "equipment") if kind in accepted),
+        capacity_class=dossier.scores.capacity_class,
+        age_class=dossier.scores.age_class,
         plant=_rounded(card.indicator, bool(critical)),
         components=tuple(
             (name, _rounded(averages[key], key in critical)) for key, name in _COMPONENTS.items() if key in averages
@@ -100,13 +122,16 @@ def _rounded(indicator: Indicator, critical: bool) -> PublicIndicator:
     return PublicIndicator(ci, di, indicator.provisional, critical)
 
 
-def public_report(facts: PublicFacts) -> Report:
-    whole = facts.plant
+def _report(facts: PublicFacts) -> Report:
+    whole, named = facts.plant, facts.named
     figures = [
         ("Plant condition (PCI)", banded(whole.ci, whole.provisional, "out of 10")),
         ("Data quality (PDI)", Entry(shown(whole.di), "out of 10")),
-        ("Capacity", Entry(facts.capacity_class)),
-        ("Age", Entry(facts.age_class)),
+        (
+            "Capacity",
+            Entry(f"{named.capacity_mw:g} MW", count(named.units, "unit")) if named else Entry(facts.capacity_class),
+        ),
+        ("Age", Entry(facts.age_class, f"commissioned {named.commissioned}" if named and named.commissioned else "")),
     ]
     blocks: list[Block] = [*[Text(INVENTED, "note")] * facts.invented, Figures(figures), Text(_verdict(facts))]
     if facts.components:
@@ -129,6 +154,7 @@ def public_report(facts: PublicFacts) -> Report:
                 ],
             ),
         ]
+    blocks += [Heading("Performance"), *_performance(facts)]
     notes = [
         "Each part was scored from 0 to 10 for its physical condition, age, technology, operating restrictions and "
         "maintenance, by the method of ORNL's Hydropower Advancement Project Condition Assessment Manual, rev. 1.2. An "
@@ -137,10 +163,24 @@ def public_report(facts: PublicFacts) -> Report:
         PROVISIONAL * any(c.provisional for c in (whole, *(c for _, c in facts.components))),
         "The plant's indicator includes components that are not listed here." * facts.other_components,
         DEFAULTS_NOTICE + " This plant replaced some." * facts.own_weights,
-        "Whatever could identify the plant is left out, and its capacity and age are given only as classes.",
+        "The owner has approved naming the plant."
+        if named
+        else "Whatever could identify the plant is left out, and its capacity and age are given only as classes.",
     ]
     blocks += [Heading("Method"), *(Text(note, "note") for note in notes if note)]
-    return Report("Condition of a hydropower plant", "Public assessment report", "Anonymous", blocks)
+    if named:
+        return Report(named.name, f"Public assessment report · assessed in {named.assessed}", blocks, "Public")
+    return Report("Condition of a hydropower plant", "Public assessment report", blocks, "Anonymous")
+
+
+def _performance(facts: PublicFacts) -> Iterator[Block]:
+    if facts.gains:
+        columns = [Column("Performance level"), Column("Energy above today's, from the same water", "centre", 40)]
+        yield Table(columns, [[words, f"{gain:z.1f}%"] for words, gain in facts.gains], whole=True)
+    else:
+        yield missing("The plant's performance levels have not been found.", "performance analyze FILE --plant ID")
+    if facts.measures:
+        yield Text(f"The team recommends {series(facts.measures)} measures.")
 
 
 def _verdict(facts: PublicFacts) -> str:

@@ -1,4 +1,4 @@
-"""A run of a method as a file: a page, a workbook, one table as CSV, or JSON."""
+"""A run of a method as a file: a report, a workbook, one table as CSV, or JSON."""
 
 from __future__ import annotations
 
@@ -15,26 +15,26 @@ from hydroassess.long_tables import in_rows
 from hydroassess.result import Result
 from hydroassess.runs import INPUTS, READ, Run
 from hydroassess.tables.grid import FORMULA_LIKE, guard_text
+from hydroassess_reports import formats
 from hydroassess_reports.display import Display, Row, cell_of
+from hydroassess_reports.look import Look
 from hydroassess_reports.run_pages import run_report
 
-SUFFIXES = (".html", ".xlsx", ".csv", ".json")
+SUFFIXES = (*formats.SUFFIXES, ".xlsx", ".csv", ".json")
 
 
-def run_file(run: Run, suffix: str, units: str, table: str | None = None) -> bytes:
+def run_file(run: Run, suffix: str, units: str, table: str | None, look: Look) -> bytes:
     """`table` is the one for CSV, in place of the main one."""
     display = Display(units, run.result.labels)
-    if suffix == ".html":
-        from hydroassess_reports.html import render_html
-
-        return render_html(run_report(run, units)).encode()
+    if suffix in formats.SUFFIXES:
+        return formats.report_file(run_report(run, units), suffix, look)
     if suffix == ".json":
         return display.json(run.result).encode() + b"\n"
     if suffix == ".xlsx":
         from hydroassess_reports.workbook.run import run_workbook
 
         return run_workbook(replace(run, result=in_rows(run.result)), display)
-    long = run.result.long_tables
+    long, table = run.result.long_tables, table or run.result.main_table
     if (name := table or next(iter(long), "")) in long:
         return _long_csv(long[name], display)
     return _csv(_chosen_table(in_rows(run.result), table), display)

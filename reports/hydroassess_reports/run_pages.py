@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal
 
+from hydroassess.blocks import Block, Column, Entry, Figures, Heading, Plot, Report, Table, Text
 from hydroassess.runs import INPUTS, READ, Run
 from hydroassess.text import count, series
-from hydroassess_reports.blocks import Block, Column, Entry, Figures, Heading, Plot, Report, Table, Text
 from hydroassess_reports.display import Display, Row, filled_columns, is_number, with_intervals
 
 _HEADLINES = 4
@@ -21,7 +21,13 @@ def run_report(run: Run, units: str) -> Report:
     names = {row["site_name"] or row["site"] or row["file"] for row in read if row["input"] == read[0]["input"]}
     about = [run.result.subject] if run.result.subject else names if len(names) == 1 else []
     subtitle = " · ".join([*filter(None, [run.plant]), *about]) or run.method
-    return Report(run.title, subtitle, "", list(run_blocks(run, units, 1)))
+    return Report(run.title, subtitle, list(run_blocks(run, units, 1)), marking="")
+
+
+def run_sections(runs: Iterable[Run], units: str) -> Iterator[Block]:
+    for run in runs:
+        yield Heading(run.title, new_page=True)
+        yield from run_blocks(run, units, 2)
 
 
 def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
@@ -36,7 +42,7 @@ def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
     for text in result.warnings:
         yield Text(text, "warning")
     for chart in result.charts:
-        yield Plot(chart, display)
+        yield Plot(chart, units, result.labels)
     if rest := figures[headlines:]:
         half = (len(rest) + 1) // 2
         columns = [Column("Figure", share=27), Column("Value", "right", 23)] * 2
@@ -96,7 +102,8 @@ def left_out(run: Run) -> str:
     result = run.result
     tables = {**result.long_tables, **{name: result.tables.get(name, ()) for name in result.details}}
     names = [f"{name} ({count(len(rows), 'row')})" for name, rows in tables.items() if len(rows)]
-    return f"Not shown, but in the workbook (--out FILE.xlsx) and in --json: {series(names)}." if names else ""
+    option = f"runs show {run.id[:8]} " * bool(run.id) + "--out FILE.xlsx"
+    return f"Not shown, but in the workbook ({option}) and in --json: {series(names)}." if names else ""
 
 
 def sources(run: Run) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from hydroassess.errors import InputError, OperationError
-from hydroassess_app.cli import assess, guides, plant, runs, store, visit
+from hydroassess_app.cli import assess, guides, plant, reports, runs, sheets, store, visit
 from hydroassess_app.cli.plugged import PluggedGroup
 
 app = typer.Typer(
@@ -25,10 +25,13 @@ app = typer.Typer(
 )
 app.command()(assess.demo)
 app.command()(assess.score)
-app.command()(assess.report)
+app.command(cls=reports.ReportCommand)(reports.report)
+app.command()(reports.templates)
 for name, group in (
     ("plant", plant.app),
+    ("work-plan", sheets.work_plan),
     ("visit", visit.app),
+    ("measures", sheets.measures),
     ("guides", guides.app),
     ("plugins", guides.plugins),
     ("runs", runs.app),

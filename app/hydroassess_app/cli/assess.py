@@ -1,4 +1,4 @@
-"""`demo`, `score` and `report`."""
+"""`demo` and `score`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -21,7 +21,7 @@ def demo(
     def view(result: Result) -> None:
         score_view.headline(result)
         table(result.tables["files"], "Files (all of the data is invented)")
-        print("\nOpen the site-visit report in a browser. Then try:")
+        print("\nOpen the assessment report in a browser. Then try:")
         for row in result.tables["next"]:
             print(f"  {row['command']}")
 
@@ -41,23 +41,3 @@ def score(
     from hydroassess_app.workflows.scoring import score_visit
 
     emit(score_visit(plant, date=date, team=team, db=db, parts=parts), as_json, score_view.in_full)
-
-
-def report(
-    kind: Annotated[str, Argument(metavar="KIND", help="site-visit, or public (anonymous).")],
-    plant: PlantId,
-    out: Annotated[Path, Option("--out", metavar="FILE", help="The .html file to write.")],
-    date: Date = None,
-    team: Team = None,
-    runs: Annotated[
-        list[str] | None, Option("--run", metavar="RUN", help="A stored run to show, in place of its method's latest.")
-    ] = None,
-    db: Db = None,
-    as_json: Json = False,
-    units: Units = System.SI,
-) -> None:
-    """Write a visit's report as one HTML file: the latest, unless told."""
-    from hydroassess_app.workflows.reporting import write_report
-
-    result = write_report(kind, plant, out, date=date, team=team, runs=runs or (), units=units, db=db)
-    emit(result, as_json, f"Wrote the {kind} report of the visit of {result.figures['date']} to {out}.")

@@ -26,7 +26,7 @@ Out = Annotated[
     Option(
         "--out",
         metavar="FILE",
-        help="Also write .html (with charts), .xlsx (all tables), .csv (the main table) or .json. May be repeated.",
+        help="Also write .html, .docx or .pdf (charts), .xlsx (all tables), .csv (the main one) or .json. Repeatable.",
     ),
 ]
 TableName = Annotated[str | None, Option("--table", metavar="NAME", help="Another table for --out FILE.csv.")]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from hydroassess.blocks import Table, Text
 from hydroassess.result import Result
 from hydroassess.runs import Run
 from hydroassess.text import series
 from hydroassess_app.cli.output import emit, grid
 from hydroassess_app.workflows.arguments import PathLike
 from hydroassess_reports import run_pages
-from hydroassess_reports.blocks import Table, Text
 from hydroassess_reports.display import Display
 
 

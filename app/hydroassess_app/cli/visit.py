@@ -209,3 +209,28 @@ def refresh(
         as_json,
         f"The {_visit(result)} {changed if result.figures['changed'] else 'already uses the current description.'}",
     )
+
+
+@app.command()
+def approve(
+    plant: PlantId,
+    approver: Annotated[str, Option("--approver", metavar="NAME", help="Who spoke for the owner.")],
+    reference: Annotated[str, Option("--reference", metavar="TEXT", help="The letter or message, and its date.")],
+    revoke: Annotated[bool, Option("--revoke", help="Record that the owner has withdrawn it.")] = False,
+    date: Date = None,
+    team: Team = None,
+    by: By = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Record that the owner allows a visit's public report to name the plant."""
+    from hydroassess_app.workflows.visits import record_approval
+
+    result = record_approval(
+        plant, approver=approver, reference=reference, revoke=revoke, date=date, team=team, by=by, db=db
+    )
+    emit(
+        result,
+        as_json,
+        f"The public report of the {_visit(result)} may {'no longer' if revoke else 'now'} name the plant.",
+    )

@@ -14,9 +14,11 @@ from hydroassess.plants.equipment import Equipment
 from hydroassess.plants.load import load_plant
 from hydroassess.scoring.indicators import score
 from hydroassess.visits.model import Assessment, Visit
+from hydroassess_app.demo import office, operation
 from hydroassess_app.demo.invent import MARK, unremarkable
 from hydroassess_app.workflows.importing import import_visit
 from hydroassess_app.workflows.inventory import inventory_entry
+from hydroassess_app.workflows.measures import import_measures
 from hydroassess_app.workflows.methods import run_method
 from hydroassess_app.workflows.plant_template import new_plant_file
 from hydroassess_app.workflows.plants import add_plant
@@ -99,3 +101,37 @@ def _visit(visit: Visit, folder: Path, db: Path, guides: dict[str, Guide]) -> No
     }
     write_flat(Issue(score(Assessment(visit, equipment, entries)), dated=True), sheet)
     import_visit(visit.plant, sheet, by="the demo", db=db)
+    _office_work(visit, equipment, upkeep, folder, db)
+
+
+def _office_work(visit: Visit, equipment: Equipment, upkeep: float, folder: Path, db: Path) -> None:
+    """Units lose efficiency with age, and the more where upkeep is poor. The oldest plants could be uprated too."""
+    chance, plant = random.Random(f"{visit.plant} office"), equipment.plant
+    age = visit.date.year - (plant.first_year or 1970)
+    units = {
+        unit.id: (
+            unit.capacity_mw,
+            0.915 - max(0.002, 0.0004 * age - 0.008 * upkeep + chance.gauss(0, 0.004)),
+            0.915,
+            0.935,
+        )
+        for unit in plant.units
+    }
+    texts = {
+        "file": operation.short_record(units, age),
+        **{
+            name: operation.curves(n, units)
+            for n, name in enumerate(("curves", "installed_curves", "potential_curves"))
+        },
+    }
+    files: dict[str, Any] = {name: folder / f"{name}.csv" for name in texts}
+    for name, text in texts.items():
+        files[name].write_text(text, encoding="utf-8")
+    run_method("performance analyze", **files, plant=visit.plant, db=db, by="demo")
+    answers = [
+        {"id": f"{name}-modern-equipment", "status": "accepted", "cost_low_usd": round(140_000 * mw), "ci_after": 10}
+        | {"added_mw": round(0.08 * mw, 1) * (age > 50)}
+        for name, (mw, *_) in units.items()
+    ]
+    (sheet := folder / "measures.xlsx").write_bytes(office.measures(visit, answers, db))
+    import_measures(visit.plant, sheet, date=None, team=None, by="the demo", settle=False, db=db)

@@ -18,15 +18,17 @@ from hydroassess.registry import GROUP, Registry
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess.visits.model import Visit
-from hydroassess_app.demo import fleet, operation
+from hydroassess_app.demo import fleet, office, operation
 from hydroassess_app.demo.invent import HERE, invented_assessment
 from hydroassess_app.demo.river import flow_and_storage
 from hydroassess_app.workflows.importing import import_visit
+from hydroassess_app.workflows.measures import import_measures
 from hydroassess_app.workflows.methods import load_method, run_method
 from hydroassess_app.workflows.plants import add_plant
 from hydroassess_app.workflows.reporting import write_report
 from hydroassess_app.workflows.scoring import score_visit
 from hydroassess_app.workflows.stored import current_plant
+from hydroassess_app.workflows.work_plans import import_work_plan
 from hydroassess_db.store import open_store
 from hydroassess_reports.workbook.book import write_book
 from hydroassess_reports.workbook.flat import write_flat
@@ -34,9 +36,20 @@ from hydroassess_reports.workbook.issue import Issue
 
 _PLANT = "larch"
 _VISITS = [Visit(_PLANT, day, "Demo team") for day in (date(2019, 9, 16), date(2025, 9, 15))]
+_REPORTS = {
+    "work-plan": "the work plan",
+    "inspection-form": "the inspection forms",
+    "site-visit": "the site-visit report",
+    "data": "the data report",
+    "assessment": "the draft assessment report",
+    "public": "the anonymous public report",
+}
+_OFFICE_FILES = {
+    "larch-work-plan.xlsx": "the work plan's workbook, filled in",
+    "larch-measures.xlsx": "the sheet of measures, filled in",
+    "larch.md": "the assessment report's narrative",
+}
 _FILES = {
-    "larch-site-visit.html": "the site-visit report",
-    "larch-public.html": "the anonymous public report",
     "larch-2025.xlsx": "the second visit's workbook, filled in",
     "larch-2019.csv": "the first visit, as a flat sheet",
     "larch-2019-readings.csv": "the first visit's test readings",
@@ -65,9 +78,7 @@ _FLEET_FILES = {
 
 def run_demo(folder: Path) -> Result:
     """Running it again in the same folder keeps the inputs and the store, and writes the reports anew."""
-    site_report, public_report, workbook, sheet, readings, potential, *river, plant_file, db = (
-        folder / name for name in _FILES
-    )
+    workbook, sheet, readings, potential, *river, plant_file, db = (folder / name for name in _FILES)
     fleet_report, sample_page, sample, inventory, teams = (folder / name for name in _FLEET_FILES)
     if db.exists() and _has_real_data(db):
         raise InputError(
@@ -90,8 +101,6 @@ def run_demo(folder: Path) -> Result:
     add_plant(plant_file, db=db, by="demo")
     for file, visit in ((sheet, _VISITS[0]), (readings, _VISITS[0]), (workbook, _VISITS[1])):
         import_visit(_PLANT, file, date=visit.date, team=visit.team, by="the demo", db=db)
-    write_report("site-visit", _PLANT, site_report, db=db)
-    write_report("public", _PLANT, public_report, db=db)
     run_method(
         "hydrology potential",
         file=river[0],
@@ -101,7 +110,12 @@ def run_demo(folder: Path) -> Result:
         turbine="francis",
         out=potential,
     )
-    _analyse(*(folder / name for name in _OPERATION_FILES))
+    with open_store(db) as store:
+        stored = {entry.method for entry in store.run_entries(_PLANT)}
+    _analyse(*(folder / name for name in _OPERATION_FILES), db=None if "performance analyze" in stored else db)
+    reports = _office_work(
+        *(folder / name for name in _OFFICE_FILES), equipment=equipment, db=db, is_done="investment plan" in stored
+    )
     _write(inventory, partial(_put, fleet.inventory()))
     _write(teams, partial(_put, fleet.TEAMS))
     fleet.run_program(inventory, [sample_page, sample], fleet_report, db, guides)
@@ -111,6 +125,7 @@ def run_demo(folder: Path) -> Result:
         f'hydroassess score {_PLANT} --db "{db}"',
         f'hydroassess visit workbook {_PLANT} --out "{folder / "next-visit.xlsx"}" --db "{db}"',
         f'hydroassess hydrology duration "{river[0]}" --plant {_PLANT} --db "{db}"',
+        f'hydroassess investment impact {_PLANT} --db "{db}"',
         f'hydroassess fleet status --program {fleet.PROGRAM} --db "{db}"',
         f'hydroassess fleet benchmark {_PLANT} --db "{db}"',
         "hydroassess guides show turbine --variant francis --charts",
@@ -120,7 +135,12 @@ def run_demo(folder: Path) -> Result:
         "files": [
             {"file": str(folder / name), "holds": about}
             for name, about in (
-                _FILES | _OPERATION_FILES | _FLEET_FILES | dict.fromkeys(examples, "for an example in the help")
+                reports
+                | _OFFICE_FILES
+                | _FILES
+                | _OPERATION_FILES
+                | _FLEET_FILES
+                | dict.fromkeys(examples, "for an example in the help")
             ).items()
         ],
         "next": [{"command": command} for command in commands],
@@ -139,12 +159,33 @@ def _examples(registry: Registry) -> set[Path]:
     return {marker.template for marker in markers if isinstance(marker, File) and marker.template}
 
 
-def _analyse(page: Path, record: Path, schedule: Path, *curves: Path) -> None:
+def _analyse(page: Path, record: Path, schedule: Path, *curves: Path, db: Path | None) -> None:
+    """With a store, the run is kept."""
     texts = (*operation.record_and_schedule(), *map(operation.curves, range(3)))
     for path, text in zip((record, schedule, *curves), texts, strict=True):
         _write(path, partial(_put, text))
     levels: dict[str, Any] = dict(zip(("curves", "installed_curves", "potential_curves"), curves, strict=True))
+    levels |= {"plant": _PLANT, "by": "the demo", "db": db} if db else {}
     run_method("performance analyze", file=record, **levels, conduit=operation.CONDUIT, avoid=operation.AVOID, out=page)
+
+
+def _office_work(*files: Path, equipment: Equipment, db: Path, is_done: bool) -> dict[str, str]:
+    """Returns the reports that it wrote."""
+    (plan, measures, narrative), visit = files, _VISITS[1]
+    _write(plan, lambda path: path.write_bytes(office.work_plan(visit, equipment)))
+    _write(measures, lambda path: path.write_bytes(office.measures(visit, office.larch_answers(), db)))
+    _write(narrative, partial(_copy, "larch.md"))
+    if not is_done:
+        import_work_plan(_PLANT, plan, date=None, team=None, by="the demo", settle=False, db=db)
+        import_measures(_PLANT, measures, date=None, team=None, by="the demo", settle=False, db=db)
+        run_method("investment plan", **office.BUDGET, plant=_PLANT, by="the demo", db=db)
+    written: dict[str, str] = {}
+    for kind, about in _REPORTS.items():
+        names = {f"{_PLANT}-{kind}.html": about, f"{_PLANT}-{kind}.docx": "the same, for Word"}
+        own: dict[str, Any] = {"narrative": narrative, "draft": True} if kind == "assessment" else {}
+        write_report(kind, _PLANT, [db.parent / name for name in names], **own, by="the demo", db=db)
+        written |= names
+    return written
 
 
 def _has_real_data(db: Path) -> bool:
@@ -155,7 +196,7 @@ def _has_real_data(db: Path) -> bool:
         )
 
 
-def _write(path: Path, write: Callable[[Path], None]) -> None:
+def _write(path: Path, write: Callable[[Path], object]) -> None:
     if not path.exists():
         with replacing(path) as scratch:
             write(scratch)

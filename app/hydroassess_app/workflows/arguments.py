@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hydroassess.dates import parse_date
 from hydroassess.errors import InputError, quoted
-from hydroassess.text import one_line
+from hydroassess.text import one_line, series
 
 PathLike = str | os.PathLike[str]
 Day = datetime.date | str
@@ -45,10 +45,14 @@ def author_of(by: str | None) -> str:
         return "unknown"
 
 
+def now() -> str:
+    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+
+
 def output_path(out: PathLike, *suffixes: str, store: Path) -> Path:
     path = Path(out).expanduser()
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"--out: {quoted(path.name)} must end in {' or '.join(suffixes)}.")
+        raise InputError(f"--out: {quoted(path.name)} must end in {series(suffixes, 'or')}.")
     if path.resolve() == store.resolve():
         raise InputError(f"--out: {path} is the store. Choose another name.")
     return path

@@ -10,12 +10,13 @@ from typing import Any
 
 from hydroassess.methods.fields import Field, Lookup
 from hydroassess.plants.model import Plant
-from hydroassess.scoring.bands import band
-from hydroassess.scoring.indicators import ComponentScore, Scorecard, score
-from hydroassess.scoring.parts import PartScore
-from hydroassess.stored import Score, StoredPlant, StoredVisit, VisitScores
+from hydroassess.records import Measure, PerformanceSummary
+from hydroassess.scoring.indicators import score
+from hydroassess.scoring.outline import outline
+from hydroassess.stored import StoredPlant, StoredVisit, VisitScores
 from hydroassess.visits.model import Visit
 from hydroassess_app.workflows.records import one_record
+from hydroassess_app.workflows.runs import entries_in_use, performance_of
 from hydroassess_app.workflows.stored import assessment_of, current_plant, visits_of
 from hydroassess_db.store import Store, open_store
 
@@ -41,35 +42,12 @@ def _plant(store: Store, plant: Plant) -> StoredPlant:
     def visits() -> list[StoredVisit]:
         return [StoredVisit(v.date, v.team, v.status, partial(_scores, store, v)) for v in visits_of(store, plant)]
 
-    return StoredPlant(plant.id, plant.name, plant.frame_id, plant.invented, visits)
+    def performance() -> PerformanceSummary | None:
+        return performance_of(store, plant.id, entries_in_use(store, plant.id))
+
+    measures = partial(store.records, Measure, plant=plant.id)
+    return StoredPlant(plant.id, plant.name, plant.frame_id, plant.invented, visits, measures, performance)
 
 
 def _scores(store: Store, visit: Visit) -> VisitScores:
-    card = score(assessment_of(store, visit))
-    whole = card.indicator
-    return VisitScores(
-        pci=whole.ci,
-        pdi=whole.di,
-        band=whole.band,
-        provisional=whole.provisional,
-        critical_findings=sum(cell.critical for part in card.parts for cell in part.cells),
-        units=[Score(u.unit.turbine, (u.unit.id,), "", u.indicator.ci, u.indicator.band, {}) for u in card.units],
-        components=_components(card),
-        parts=[_part(part) for part in card.parts if part.scored or part.blank],
-    )
-
-
-def _components(card: Scorecard) -> list[Score]:
-    """Units whose component is the very same parts have one between them."""
-    found: dict[tuple[PartScore, ...], tuple[ComponentScore, list[str]]] = {}
-    for unit in card.units:
-        for component in unit.components.values():
-            if component.indicator.applies:
-                found.setdefault(tuple(component.parts), (component, []))[1].append(unit.unit.id)
-    return [Score(c.guide.key, tuple(units), "", c.indicator.ci, c.indicator.band, {}) for c, units in found.values()]
-
-
-def _part(part: PartScore) -> Score:
-    item, ci = part.item, part.ci
-    entered = {c.parameter.key: c.score for c in part.cells if c.origin == "entered" and c.score is not None}
-    return Score(f"{item.component}/{item.part}", item.units, item.label, ci, None if ci is None else band(ci), entered)
+    return outline(score(assessment_of(store, visit)))

@@ -25,6 +25,7 @@ from hydroassess_app.workflows.conflicts import conflict_rows, conflict_warnings
 from hydroassess_app.workflows.rows import visit_row
 from hydroassess_app.workflows.stored import (
     IMPORT,
+    SAME_VISIT_DAYS,
     current_guides,
     current_plant,
     pinned,
@@ -33,8 +34,6 @@ from hydroassess_app.workflows.stored import (
     visits_of,
 )
 from hydroassess_db.store import Store, open_store
-
-SAME_VISIT_DAYS = 14
 
 
 def import_visit(
@@ -68,7 +67,7 @@ def import_visit(
     change = Change(author_of(by), IMPORT, file_name=table_file.name, file_hash=digest, basis=identity.basis)
     with open_store(store_path(db), write=True) as store:
         described = current_plant(store, plant)
-        asked = _visit_meant(described, identity, day_of(date), team, table_file.name)
+        asked = visit_meant(described, identity, day_of(date), team, table_file.name)
         others = visits_of(store, described)
         visit = next((other for other in others if other.key == asked.key), asked)
         log = store.visit_log(visit)
@@ -136,7 +135,7 @@ def question_date(plant: Plant, visit: Visit, others: Sequence[Visit], allowed: 
     return warnings
 
 
-def _visit_meant(plant: Plant, identity: Identity, day: datetime.date | None, team: str | None, file: str) -> Visit:
+def visit_meant(plant: Plant, identity: Identity, day: datetime.date | None, team: str | None, file: str) -> Visit:
     team = None if team is None else name_of(team, "--team")
     problems = []
     if identity.plant and fold_name(identity.plant) != fold_name(plant.id):

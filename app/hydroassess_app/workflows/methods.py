@@ -9,7 +9,6 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -20,10 +19,14 @@ from hydroassess.long_tables import in_rows
 from hydroassess.methods.fields import Lookup
 from hydroassess.methods.method import Call, Method
 from hydroassess.methods.progress import Progress
+from hydroassess.records import RunRecord
 from hydroassess.registry import GROUP, Registry
 from hydroassess.result import Result
 from hydroassess.runs import Run
-from hydroassess_app.workflows.arguments import PathLike, author_of, output_path, store_path, system_of
+from hydroassess_app.workflows.arguments import PathLike, author_of, now, output_path, store_path, system_of
+from hydroassess_app.workflows.looks import look_of
+from hydroassess_reports.formats import pdf_printer
+from hydroassess_reports.look import Look
 from hydroassess_reports.run_files import SUFFIXES, run_file
 
 
@@ -43,13 +46,16 @@ class Outputs:
         if self.table and not any(path.suffix.lower() == ".csv" for path in paths):
             raise InputError("--table chooses the table for a .csv file. Add --out FILE.csv.")
         system_of(self.units)
+        if any(path.suffix.lower() == ".pdf" for path in paths):
+            pdf_printer()
         return paths
 
     @contextmanager
     def writing(self, run: Run) -> Iterator[None]:
         """The files are made first, and take their places only if the block succeeds."""
+        look = look_of(None, self.db) if self.out else Look()
         contents = {
-            path: run_file(run, path.suffix.lower(), system_of(self.units), self.table) for path in self.paths()
+            path: run_file(run, path.suffix.lower(), system_of(self.units), self.table, look) for path in self.paths()
         }
         with ExitStack() as stack:
             for path, content in contents.items():
@@ -71,8 +77,8 @@ def run_method(
 ) -> Result:
     """Run a method by its command, such as "hydrology duration", with its inputs by name.
 
-    `out` is one or more files to write: .html, .xlsx, .csv or .json. `plant` stores it with that plant, which adds the
-    figure `run`.
+    `out` is one or more files to write: .html, .docx, .pdf, .xlsx, .csv or .json. `plant` stores it with that plant,
+    which adds the figure `run`.
     """
     paths = [out] if isinstance(out, str | os.PathLike) else out
     outputs = Outputs(out=paths, table=table, units=units, plant=plant, by=by, db=db)
@@ -116,7 +122,8 @@ def perform(
     with redirect_stdout(sys.stderr), _lookup(method, outputs.db) as look_up:
         result = call.result(progress, look_up)
 
-    is_unsigned = outputs.by and plant is None and not result.records
+    records = [record for record in result.records if plant is not None or not isinstance(record, RunRecord)]
+    is_unsigned = outputs.by and plant is None and not records
     idle = ["--by names the person who stores a run, and had no use here without --plant."] * bool(is_unsigned)
     releases = {GROUP: version(GROUP), plugin.distribution: plugin.version}
     run = Run(
@@ -125,19 +132,20 @@ def perform(
         version=" and ".join(f"{name} {release}" for name, release in releases.items()),
         result=replace(result, warnings=[*registry.warnings, *idle, *result.warnings]),
     )
-    now = datetime.now(UTC).isoformat(timespec="seconds")
+    time = now()
     shown = run
     if plant is not None:
-        run = replace(run, id=uuid.uuid4().hex, plant=plant, author=author, time=now)
+        run = replace(run, id=uuid.uuid4().hex, plant=plant, author=author, time=time)
+        records = [replace(r, plant=plant, run=run.id) if isinstance(r, RunRecord) else r for r in records]
         shown = replace(run, result=replace(run.result, figures={**result.figures, "run": run.id[:8]}))
     with ExitStack() as stack:
         stack.enter_context(outputs.writing(shown))
-        if plant is not None or result.records:
+        if plant is not None or records:
             from hydroassess_app.workflows.records import keep_records
             from hydroassess_db.store import open_store
 
             with open_store(store_path(outputs.db), create=True) as store:
-                keep_records(store, result.records, author, now)
+                keep_records(store, records, author, time)
                 if plant is not None:
                     store.add_run(replace(run, result=in_rows(run.result)))
                 stack.close()  # if a file cannot take its place, nothing is stored

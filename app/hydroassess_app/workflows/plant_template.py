@@ -44,6 +44,12 @@ name = "Plant"
 # maintenance = ""
 # rehabilitation = ""
 
+# What limits the plant's output, for its assessment report.
+# [constraints]
+# environmental = ""            # minimum releases, ramping rates, fish passage, dissolved oxygen
+# operating = ""                # rough zones, generator limits, pool levels
+# dispatch = ""                 # who dispatches the units, and for what: energy, reserve or both
+
 # One [[units]] table for each unit. Turbines: {turbines}.
 """
 _UNIT = """\

@@ -57,11 +57,15 @@ def show_plant(plant: str, db: PathLike | None) -> Result:
         described, log = current_plant(store, plant), store.plant_log(plant)
     listed = ("shared", "repeats", "absent", "installed", "weights")
     data = described.model_dump(mode="json")
-    general = {key: value for key, value in data.items() if key not in (*listed, "units", "history", "head", "format")}
+    apart = (*listed, "units", "history", "constraints", "head", "format")
+    general = {key: value for key, value in data.items() if key not in apart}
     figures = {**general, "head_m": _head_m(described.head), "capacity_mw": described.capacity_mw}
     tables = {
         "units": _units(described),
-        "history": [{"topic": topic, "text": text} for topic, text in described.history if text],
+        **{
+            name: [{"topic": topic, "text": text} for topic, text in data[name].items() if text]
+            for name in ("history", "constraints")
+        },
         **{name: data[name] for name in listed},
         "revisions": [{"time": change.time, "by": change.author, "file": change.file_name} for change in log.changes],
     }

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from hydroassess.errors import InputError, quoted, suggest
-from hydroassess.records import Record
+from hydroassess.records import PlantRecord, Record
 from hydroassess.text import fold_name
 from hydroassess_db.store import Store
 
@@ -39,6 +39,10 @@ def keep_records(store: Store, records: Sequence[Record], author: str, time: str
         if earlier and record._is_final:
             raise InputError(
                 f"{store.path} already has another {record._kind} {quoted(record._key)}, and it cannot be changed. "
-                f"Choose a new name with --{record._kind}."
+                + (
+                    "Run the command again."
+                    if isinstance(record, PlantRecord)
+                    else f"Choose a new name with --{record._kind}."
+                )
             )
         store.add_record(record, author, time)

@@ -1,52 +1,203 @@
-"""Writing a visit's reports."""
+"""Writing a plant's reports."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
+import pkgutil
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
 
-from hydroassess.errors import InputError, quoted, suggest
-from hydroassess.files import replacing
+from hydroassess.blocks import Block, Report, Text
+from hydroassess.dossier import FullDossier
+from hydroassess.errors import InputError, OperationError, quoted, refuse, suggest
+from hydroassess.hookspecs import ReportKind
+from hydroassess.names import find, find_unit
+from hydroassess.records import Record
+from hydroassess.registry import GROUP, Registry
 from hydroassess.result import Result
-from hydroassess_app.workflows.arguments import Day, PathLike, output_path, store_path, system_of
-from hydroassess_app.workflows.runs import runs_for_report
-from hydroassess_app.workflows.scoring import cautions, review_visit
-from hydroassess_reports.html import render_html
-from hydroassess_reports.public import public_facts, public_report
-from hydroassess_reports.site_visit.report import site_visit_report
-
-_KINDS = ("site-visit", "public")
+from hydroassess_app.workflows import finals, narratives
+from hydroassess_app.workflows.arguments import (
+    Day,
+    PathLike,
+    author_of,
+    day_of,
+    now,
+    output_path,
+    store_path,
+    system_of,
+)
+from hydroassess_app.workflows.dossiers import dossier_of, planned, visited
+from hydroassess_app.workflows.looks import look_of
+from hydroassess_app.workflows.records import keep_records
+from hydroassess_app.workflows.saving import saving, was_saved_in_word
+from hydroassess_app.workflows.scoring import cautions
+from hydroassess_db.store import open_store
+from hydroassess_reports.formats import SUFFIXES, pdf_printer, report_file
 
 
 def write_report(
     kind: str,
     plant: str,
-    out: PathLike,
+    out: PathLike | Sequence[PathLike],
     *,
     date: Day | None = None,
     team: str | None = None,
     runs: Sequence[str] = (),
     units: str = "si",
+    narrative: PathLike | None = None,
+    named: bool = False,
+    final: bool = False,
+    draft: bool = False,
+    reason: str = "",
+    revision: int | None = None,
+    components: Sequence[str] = (),
+    unit_ids: Sequence[str] = (),
+    templates: PathLike | None = None,
+    by: str | None = None,
     db: PathLike | None = None,
 ) -> Result:
-    """Write a `site-visit` or `public` report as one HTML file. It is of the latest visit unless told.
+    """Write a report to one or more files: .html, .docx or .pdf; or .md, for the narrative to edit.
 
-    A site-visit report ends with each method's latest run for the plant, or those whose ids are in `runs`, in `units`.
-    Figures: `file`, `kind`, `date`, `team`.
+    It is of the latest visit unless told, with each method's latest run or those whose ids are in `runs`. `narrative`
+    is a Markdown file, which is stored for this and later copies. `named` is for a public report that the owner has
+    approved. `final` freezes an assessment, which is from then on what is written, unless a `draft` is asked for, or
+    an earlier `revision`; a further final needs its `reason`. `components` and `unit_ids` narrow the inspection form.
+
+    Figures: `file`, `kind`, `date`, `team`, `revision` (of a final report).
     """
-    if kind not in _KINDS:
-        raise InputError(f"{quoted(kind)} is not a kind of report. {suggest(kind, _KINDS)}")
-    path = output_path(out, ".html", ".htm", store=store_path(db))
-    found = review_visit(plant, date, team, db)
-    visit = found.card.assessment.visit
-    if kind == "public" and visit.status == "withdrawn":
-        raise InputError(f"The visit of {visit} is withdrawn, so it has no public report. Choose another with --date.")
-    if kind == "public" and runs:
-        raise InputError("--run: a public report shows no runs. Leave it out.")
-    if kind == "public":
-        page = render_html(public_report(public_facts(found)))
-    else:
-        page = render_html(site_visit_report(found, runs_for_report(visit.plant, runs, db), system_of(units)))
-    with replacing(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")
-    figures = {"file": str(path), "kind": kind, "date": str(visit.date), "team": visit.team or None}
-    return Result(figures=figures, warnings=list(cautions(found)))
+    registry = Registry()
+    declared = _kind(registry, kind)
+    outs = [out] if isinstance(out, str | os.PathLike) else out
+    paths = list(dict.fromkeys(output_path(one, *SUFFIXES, ".htm", ".md", store=store_path(db)) for one in outs))
+    suffixes = {path.suffix.lower() for path in paths}
+    refuse(
+        (not paths, "--out: give a file to write."),
+        (named and not declared.public, "--named is for a public report. Leave it out."),
+        (
+            declared.public and (narrative or ".md" in suffixes),
+            "A public report has no narrative, as it shows no notes.",
+        ),
+        (
+            (final or draft or revision) and not declared.signed,
+            f"A {kind} report has no draft or final. Leave that out.",
+        ),
+        (sum(map(bool, (final, draft, revision))) > 1, "Give only one of --final, --draft and --revision."),
+        (reason and not final, "--reason says why a final report is revised. Add --final, or leave it out."),
+        (
+            (components or unit_ids) and kind != "inspection-form",
+            "--component and --unit narrow the inspection form alone.",
+        ),
+        (final and suffixes == {".md"}, "--final: give a .html, .docx or .pdf file, so that you see what is frozen."),
+    )
+    if ".pdf" in suffixes:
+        pdf_printer()
+    look, author, time = look_of(templates, db, kind), author_of(by), now()
+    records: list[Record] = []
+    with open_store(store_path(db)) as store:
+        subject = (planned if declared.before_visit else visited)(store, plant, day_of(date), team)
+        visit, warnings = subject.assessment.visit, [*registry.warnings, *subject.warnings]
+        words = narratives.narrative_for(store, subject, kind, narrative) if not declared.public else []
+        records += words if narrative else []
+        frozen = finals.finals_of(store, visit, kind)
+        number = None
+        if revision is not None or (frozen and not (final or draft)):
+            refuse(
+                (
+                    narrative or runs,
+                    f"The {kind} report is final. Add --draft for a new draft, or --final with --reason.",
+                )
+            )
+            report, number, said = finals.recalled(frozen, revision)
+            bare, warnings = report, [*warnings, said]
+        else:
+            dossier = _narrowed(dossier_of(store, subject, runs, system_of(units)), components, unit_ids)
+            _check_disclosure(dossier, declared, named)
+            bare = _built(registry, declared, replace(dossier, named=named))
+            report, doubts = narratives.told(bare, words)
+            warnings += [*doubts, *([] if declared.before_visit else cautions(dossier.review)), *_gaps(report)]
+            if final:
+                report, record = finals.finalised(report, frozen, visit, kind, reason, author, time)
+                records, number = [*records, record], record.revision
+            elif declared.signed:
+                report = replace(report, subtitle=f"{report.subtitle} · draft", marking=f"Draft · {report.marking}")
+    look = look.for_the_public() if declared.public else look
+    contents = {
+        path: narratives.to_edit(bare, words)
+        if path.suffix.lower() == ".md"
+        else report_file(report, path.suffix.lower(), look)
+        for path in paths
+    }
+    with ExitStack() as stack:
+        for path, content in contents.items():
+            stack.enter_context(saving(path, _is_work(path), warnings)).write_bytes(content)
+        if records:
+            with open_store(store_path(db), write=True) as store:
+                keep_records(store, records, author, time)
+                stack.close()  # if a file cannot take its place, nothing is stored
+    figures = {"file": str(paths[0]), "kind": kind, "date": str(visit.date) if subject.dated else None}
+    return Result(figures=figures | {"team": visit.team or None, "revision": number}, warnings=warnings)
+
+
+def _kind(registry: Registry, key: str) -> ReportKind:
+    if key not in registry.reports:
+        raise InputError(f"{quoted(key)} is not a kind of report. {suggest(key, registry.reports)}", *registry.warnings)
+    return registry.reports[key][0]
+
+
+def _narrowed(dossier: FullDossier, components: Sequence[str], units: Sequence[str]) -> FullDossier:
+    equipment = dossier.review.card.equipment
+    try:
+        keys = [find(text, equipment.guides.values(), "a component").key for text in components]
+        return replace(dossier, components=keys, unit_ids=[find_unit(text, list(equipment.units)) for text in units])
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _check_disclosure(dossier: FullDossier, kind: ReportKind, named: bool) -> None:
+    visit = dossier.review.card.assessment.visit
+    refuse(
+        (
+            kind.public and visit.status == "withdrawn",
+            f"The visit of {visit} is withdrawn, so it has no public report. Choose another with --date.",
+        ),
+        (
+            named and not (dossier.approval and dossier.approval.approved),
+            f"--named: the owner's approval is not on record for the visit of {visit}. Once you have it, run "
+            f"`hydroassess visit approve {visit.plant} --approver NAME --reference TEXT`.",
+        ),
+    )
+
+
+def _built(registry: Registry, kind: ReportKind, dossier: FullDossier) -> Report:
+    plugin = registry.reports[kind.key][1]
+    try:
+        with redirect_stdout(sys.stderr):  # a plugin's prints must not reach --json
+            report = pkgutil.resolve_name(kind.target)(dossier)
+        if not isinstance(report, Report):
+            raise TypeError("it must return a blocks.Report")
+        blocks = list(report.blocks)
+        if not all(isinstance(block, get_args(Block)) for block in blocks):
+            raise TypeError("its blocks must all be from hydroassess.blocks")
+    except (Exception, SystemExit) as error:
+        if isinstance(error, InputError) or plugin.distribution == GROUP:
+            raise
+        raise OperationError(
+            f'Plugin "{plugin.name}" ({plugin.distribution}) could not make the {kind.key} report '
+            f"({type(error).__name__}: {error}). Upgrade or uninstall it."
+        ) from error
+    return replace(report, blocks=blocks)
+
+
+def _gaps(report: Report) -> list[str]:
+    """What the report itself says is missing."""
+    return list(
+        dict.fromkeys(block.text for block in report.blocks if isinstance(block, Text) and block.tone == "missing")
+    )
+
+
+def _is_work(path: Path) -> Callable[[bytes], bool]:
+    return lambda old: path.suffix.lower() == ".md" or was_saved_in_word(old)

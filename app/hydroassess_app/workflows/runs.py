@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from hydroassess.errors import InputError, quoted
+from hydroassess.records import PerformanceSummary
 from hydroassess.result import Result
 from hydroassess.runs import INPUTS, READ, Run
 from hydroassess.text import fold_name
@@ -51,13 +52,18 @@ def stored_run(run: str, db: PathLike | None) -> Run:
     return replace(found, result=replace(found.result, figures={**found.result.figures, "run": found.id[:8]}))
 
 
-def runs_for_report(plant: str, chosen: Sequence[str], db: PathLike | None) -> list[Run]:
+def entries_in_use(store: Store, plant: str, chosen: Sequence[str] = ()) -> list[RunEntry]:
     """Each method's latest run for a plant, unless others of that method are chosen."""
-    with open_store(store_path(db)) as store:
-        entries = store.run_entries(plant)
-        named = [_find(store, entries, run, f" for {plant}") for run in chosen]
-        latest = {entry.method: entry for entry in entries if all(entry.method != one.method for one in named)}
-        return [store.run(entry, plant) for entry in entries if entry in named or entry in latest.values()]
+    entries = store.run_entries(plant)
+    named = [_find(store, entries, run, f" for {plant}") for run in chosen]
+    latest = {entry.method: entry for entry in entries if all(entry.method != one.method for one in named)}
+    return [entry for entry in entries if entry in named or entry in latest.values()]
+
+
+def performance_of(store: Store, plant: str, entries: Sequence[RunEntry]) -> PerformanceSummary | None:
+    """What the last of these runs to find the plant's performance found."""
+    summaries = {one.run: one for one in store.records(PerformanceSummary, plant=plant)}
+    return next((summaries[entry.id] for entry in reversed(entries) if entry.id in summaries), None)
 
 
 def _find(store: Store, entries: Sequence[RunEntry], given: str, among: str = "") -> RunEntry:

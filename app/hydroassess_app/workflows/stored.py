@@ -12,6 +12,7 @@ from hydroassess.plants.equipment import Equipment, Item
 from hydroassess.plants.model import Override, Plant, Selection
 from hydroassess.registry import Registry
 from hydroassess.text import fold_name, series
+from hydroassess.visits.carry import added_rows, equipment_for
 from hydroassess.visits.log import Cell, Change, Log
 from hydroassess.visits.model import DESCRIPTION, PINS, STATUS, Assessment, Visit
 from hydroassess_app.workflows.arguments import author_of, name_of
@@ -19,6 +20,7 @@ from hydroassess_db.connection import damaged
 from hydroassess_db.store import Store
 
 IMPORT = "import"
+SAME_VISIT_DAYS = 14
 
 
 def reasoned_change(action: str, by: str | None, reason: str) -> Change:
@@ -98,6 +100,14 @@ def previous_assessment(store: Store, plant: Plant, day: date, team: str) -> Ass
     earlier = [visit for visit in visits_of(store, plant) if visit.date < day and visit.status == "active"]
     latest = max(earlier, key=lambda visit: (visit.date, fold_name(visit.team) == fold_name(team)), default=None)
     return None if latest is None else assessment_of(store, latest)
+
+
+def blank_assessment(plant: Plant, visit: Visit, previous: Assessment | None) -> tuple[Assessment, list[str]]:
+    """A visit that has not begun, by today's plant file and guides; and warnings of guides that are broken or gone."""
+    guides, warnings = current_guides(plant, Registry())
+    equipment = equipment_for(visit, plant, guides, previous)
+    rows = added_rows(previous, equipment) if previous else []
+    return Assessment(visit, equipment, {item: {} for item in rows}), warnings
 
 
 def assessment_of(store: Store, visit: Visit) -> Assessment:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from hydroassess.errors import InputError
+from hydroassess.errors import InputError, refuse
 from hydroassess.plants.equipment import Equipment, Item
+from hydroassess.records import Approval
 from hydroassess.registry import Registry
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
@@ -15,8 +16,9 @@ from hydroassess.visits.carry import equipment_for
 from hydroassess.visits.log import Log, Revision
 from hydroassess.visits.model import PINS, STATUS, Status
 from hydroassess.visits.wording import describe_item
-from hydroassess_app.workflows.arguments import Day, PathLike, day_of, store_path
+from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, name_of, now, store_path
 from hydroassess_app.workflows.conflicts import plain_value
+from hydroassess_app.workflows.records import keep_records
 from hydroassess_app.workflows.rows import cell_row, visit_row
 from hydroassess_app.workflows.stored import (
     assessment_of,
@@ -95,6 +97,31 @@ def set_status(
         if visit.status != status:
             store.add(visit, change, [store.visit_log(visit, entries=False).replace(STATUS, status, change)])
     return Result(figures={**visit_row(visit), "status": status, "changed": visit.status != status})
+
+
+def record_approval(
+    plant: str,
+    *,
+    approver: str,
+    reference: str,
+    revoke: bool,
+    date: Day | None,
+    team: str | None,
+    by: str | None,
+    db: PathLike | None,
+) -> Result:
+    """It is for one visit, since an owner approves what they have read."""
+    approver, reference = name_of(approver, "--approver", 200), name_of(reference, "--reference", 2000)
+    refuse(
+        (not approver, "--approver is blank. Say who spoke for the owner."),
+        (not reference, "--reference is blank. Say where it is written, such as a letter and its date."),
+    )
+    with open_store(store_path(db), write=True) as store:
+        visit = choose_visit(store, plant, day_of(date), team)
+        whose = {"plant": visit.plant, "date": str(visit.date), "team": visit.team}
+        record = Approval(**whose, approved=not revoke, approver=approver, reference=reference)
+        keep_records(store, [record], author_of(by), now())
+    return Result(figures={**visit_row(visit), "approved": not revoke})
 
 
 def refresh_visit(

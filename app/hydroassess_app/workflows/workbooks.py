@@ -4,23 +4,19 @@ from __future__ import annotations
 
 import datetime
 import hashlib
-from itertools import count
-from pathlib import Path
 
-from hydroassess.files import replacing
 from hydroassess.plants.model import Plant
-from hydroassess.registry import Registry
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
-from hydroassess.visits.carry import added_rows, equipment_for
-from hydroassess.visits.model import Assessment, Visit
+from hydroassess.visits.model import Visit
 from hydroassess_app.workflows.arguments import Day, PathLike, day_of, name_of, output_path, store_path
 from hydroassess_app.workflows.conflicts import conflict_warnings
 from hydroassess_app.workflows.importing import question_date
+from hydroassess_app.workflows.saving import saving
 from hydroassess_app.workflows.stored import (
     assessment_of,
+    blank_assessment,
     choose_visit,
-    current_guides,
     current_plant,
     previous_assessment,
     visits_of,
@@ -50,17 +46,8 @@ def write_workbook(
         described = current_plant(store, plant)
         issue, warnings = _issue(store, described, day_of(date), team, new_visit)
         imported = {c.file_hash for v in store.visits(described.id) for c in store.visit_log(v, entries=False).changes}
-    with replacing(path) as scratch:
+    with saving(path, lambda old: hashlib.sha256(old).hexdigest() not in imported, warnings) as scratch:
         (write_book if path.suffix.lower() == ".xlsx" else write_flat)(issue, scratch)
-        if (
-            path.exists()
-            and (old := path.read_bytes())
-            and old != scratch.read_bytes()
-            and hashlib.sha256(old).hexdigest() not in imported
-        ):
-            warnings.append(
-                f"{path.name} was already there, and had not been imported. It is now {_set_aside(path).name}."
-            )
     visit = issue.card.assessment.visit
     figures = {
         "file": str(path),
@@ -86,14 +73,6 @@ def _issue(
         assessment, basis = assessment_of(store, visit), store.visit_log(visit, entries=False).changes[-1].id
         warnings = conflict_warnings(assessment.conflicts)
     else:
-        guides, warnings = current_guides(plant, Registry())
-        equipment = equipment_for(visit, plant, guides, previous)
+        (assessment, warnings), basis = blank_assessment(plant, visit, previous), ""
         warnings += question_date(plant, visit, visits, new_visit) if day else []
-        rows = added_rows(previous, equipment) if previous else []
-        assessment, basis = Assessment(visit, equipment, {item: {} for item in rows}), ""
     return Issue(score(assessment), day is not None, basis, score(previous) if previous else None), warnings
-
-
-def _set_aside(path: Path) -> Path:
-    names = (path.with_name(f"{path.stem} (old {number}){path.suffix}") for number in count(1))
-    return path.rename(next(name for name in names if not name.exists()))

@@ -66,6 +66,7 @@ class Recommendation(Document):
     below: Score
     action: Name
     kind: Literal["equipment", "process", "study"] = "equipment"
+    cost_model: Literal["generator rewind"] | None = None
 
 
 Rules = Annotated[tuple[Recommendation, ...], AfterValidator(lambda rules: tuple(sorted(rules, key=lambda r: r.below)))]

@@ -19,7 +19,7 @@ from hydroassess.reader.roles import Role
 from hydroassess.reader.selection import OPTIONS
 from hydroassess.reader.table import Table
 from hydroassess.reader.whole import WholeTable
-from hydroassess.records import KINDS
+from hydroassess.records import Participation, Program
 from hydroassess.stored import StoredPlant
 from hydroassess.text import fold_key, one_line
 from hydroassess.timeseries import TimeSeries
@@ -222,7 +222,7 @@ def _field(field: dataclasses.Field[Any], hint: Any) -> Field:
         is_known = kind is TimeSeries or (kind in (Table, WholeTable) and not is_list and not marker.each)
         is_known &= bool(marker.roles) != (kind is WholeTable)
     elif isinstance(marker, Stored):
-        is_known = kind is StoredPlant or kind in KINDS.values()
+        is_known = kind in (StoredPlant, Program, Participation)
     else:
         is_known = kind in (float, int, str, bool, date) or typing.get_origin(kind) is Literal
         is_known &= not marker.unit or bool(known_unit(marker.unit))

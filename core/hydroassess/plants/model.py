@@ -122,6 +122,12 @@ class History(Document):
     rehabilitation: Prose = ""
 
 
+class Constraints(Document):
+    environmental: Prose = ""
+    operating: Prose = ""
+    dispatch: Prose = ""
+
+
 class Plant(Document):
     format: Literal[1] = 1
     id: Annotated[Id, AfterValidator(_plant_id)]
@@ -139,6 +145,7 @@ class Plant(Document):
     head: Head | None = None
     notes: Prose = ""
     history: History = History()
+    constraints: Constraints = Constraints()
     units: tuple[Unit, ...] = Field(min_length=1, max_length=MAX_UNITS)
     shared: tuple[Shared, ...] = ()
     repeats: tuple[Repeats, ...] = ()

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from heapq import nlargest
-from math import fsum
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -15,7 +13,12 @@ from hydroassess.guides.model import Parameter, Recommendation, recommendation
 from hydroassess.scoring.bands import band
 from hydroassess.scoring.indicators import Scorecard, UnitScore
 from hydroassess.scoring.parts import Origin, PartScore, TakenTest
+from hydroassess.scoring.shares import part_shares
 from hydroassess.text import series
+
+_FALLBACK = Recommendation(
+    below=3, kind="study", action="Have a specialist evaluate this part now, and restrict its operation until then."
+)
 
 
 class Finding(NamedTuple):
@@ -52,19 +55,16 @@ def findings(card: Scorecard) -> list[Finding]:
     return sorted(found, key=lambda f: (not f.critical, f.score, -f.part.type.guide.weight * f.part.type.part.weight))
 
 
+def action_of(finding: Finding) -> Recommendation:
+    """A critical score needs one, even where its guide has none."""
+    return finding.recommendation or _FALLBACK
+
+
 def drivers(units: Sequence[UnitScore], most: int | None = None) -> list[Driver]:
     """The cells by what they cost the mean UCI of these assessed units. The costs add up to 10 less that mean."""
-    shares: dict[PartScore, float] = defaultdict(float)
-    for unit in units:
-        components = [component for component in unit.components.values() if component.indicator.ci is not None]
-        total = fsum(component.guide.weight for component in components) * len(units)
-        for component in components:
-            share = component.guide.weight / total / fsum(part.scored for part in component.parts)
-            for part in component.parts:
-                shares[part] += share * part.type.part.weight
     costs = [
-        (part, parameter, score, (10 - score) * share * parameter.weight)
-        for part, share in shares.items()
+        (part, parameter, score, (10 - score) * (share * part.type.part.weight) * parameter.weight)
+        for part, share in part_shares(units).items()
         for parameter, score, _ in part.cells
         if score is not None and score < 10
     ]

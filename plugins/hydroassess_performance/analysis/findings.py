@@ -25,7 +25,8 @@ class Findings:
     """`whole` has every hour, and `record` those that are used. `plant` is None if there are no curves.
 
     `steps` are each used hour's gains in MW, in the order of the waterfall, and `further` those that need other water
-    or other hours. `levels` has the step that each level comes after, and its power.
+    or other hours. `levels` has the step that each level comes after, and its power. `later` has the IPL's and the
+    PPL's units, and `installed` names those whose curves as commissioned were given.
     """
 
     def __init__(self, inputs: AnalyzeInputs) -> None:
@@ -65,6 +66,8 @@ class Findings:
         self.steps: dict[str, Floats] = {}
         self.further: dict[str, Floats] = {}
         self.levels: dict[str, tuple[str, Floats]] = {}
+        self.later: dict[str, Plant] = {}
+        self.installed: list[str] = []
         if self.plant:
             self.whole, has_others = self.whole.only(self.plant.names)
             self.reasons[has_others & self.used] = OUTSIDE
@@ -93,6 +96,7 @@ class Findings:
         self.net_head = waterway.net(flow)
         self.expected = expected = plant.flows(power, self.net_head, record.aerating)
         others, warnings = later_levels(inputs, given or plant)
+        self.installed = others["ipl"].names if "ipl" in others else []
         if not (record.has_units or given):
             asked = others or inputs.avoid or inputs.limit or inputs.must_run
             refuse((asked, "A record that does not tell its units apart needs --curves for those options."))
@@ -142,7 +146,7 @@ class Findings:
         for name, factor in zip(("trash rack", "conduits"), study.head_gains(), strict=True):
             power = self._step(name, power, factor) if (factor > 1).any() else power
         for turn, (level, other) in enumerate(others.items(), 1):
-            current = current.updated(other)
+            current = self.later[level] = current.updated(other)
             before, water = water, self._least(study, current, turn, 1 + len(others))
             water = np.where(np.isnan(water), before, water)
             power = self._step(_LEVEL_STEPS[level], power, ratio(before, water))

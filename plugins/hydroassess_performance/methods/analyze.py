@@ -11,6 +11,7 @@ from hydroassess_performance.analysis import views
 from hydroassess_performance.analysis.findings import Findings
 from hydroassess_performance.analysis.inputs import AnalyzeInputs
 from hydroassess_performance.analysis.screening import RULES, USED
+from hydroassess_performance.analysis.summary import summary_of
 from hydroassess_performance.analysis.wording import likely_mistake, notes_of, warnings_of
 from hydroassess_performance.methods.curves import CURVE_LABELS
 from hydroassess_performance.unit_curves import curve_rows
@@ -90,6 +91,7 @@ def analyze(inputs: AnalyzeInputs) -> Result:
         details=["months", "curves", *["curve_check"] * (len(tables.get("curve_check", ())) > 60)],
         charts=list(views.charts_of(found, tables["waterfall"], tables["months"])) if found.used.any() else [],
         notes=notes_of(found),
+        records=[summary_of(found, figures, tables["losses"])] if figures["actual_annual_mwh"] and not alarm else [],
         warnings=[*filter(None, [alarm]), *warnings_of(found, tables.get("curve_check", [])), *found.warnings],
     )
 

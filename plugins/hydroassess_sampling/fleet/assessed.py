@@ -11,6 +11,7 @@ from hydroassess_sampling.arrays import Floats, Mask, sums
 from hydroassess_sampling.balancing import balancing
 from hydroassess_sampling.categories import Categories
 from hydroassess_sampling.estimates import Survey
+from hydroassess_sampling.fleet.prospects import Prospect, prospect_of
 from hydroassess_sampling.fleet.roll import Roll
 from hydroassess_sampling.fleet.tallies import Tally, tally_of
 from hydroassess_sampling.variance import without_lone_plants
@@ -28,9 +29,11 @@ class Assessed:
     def __init__(self, roll: Roll, confidence: float, is_public: bool = False) -> None:
         self.roll, self.confidence, self._is_public = roll, confidence, is_public
         self.tallies: list[Tally] = []
+        self.prospects: list[Prospect] = []
         self.members = []
         for done, member in enumerate(roll.members, 1):
-            if visits := roll.assessed(member):
+            if (visits := roll.assessed(member)) and (plant := roll.stored(member)):
+                self.prospects.append(prospect_of(plant, visits[0][1]))
                 self.tallies.append(tally_of(visits))
                 self.members.append(member)
             if len(roll.members) >= _SLOW:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from hydroassess import Option, Result, method
 from hydroassess_sampling.categories import Categories
-from hydroassess_sampling.fleet import answers, replication
+from hydroassess_sampling.fleet import answers, replication, upgrades
 from hydroassess_sampling.fleet.assessed import Assessed
 from hydroassess_sampling.fleet.disclosure import FEWEST
 from hydroassess_sampling.fleet.roll import ProgramOptions, Roll
@@ -38,35 +38,38 @@ class EstimateInputs(ProgramOptions):
 @method(
     title="Fleet estimates",
     example="--program valley --domain ownership",
-    labels={**answers.LABELS, **replication.LABELS},
+    labels={**answers.LABELS, **replication.LABELS, **upgrades.LABELS},
     for_plants=False,
 )
 def estimate(inputs: EstimateInputs) -> Result:
     """The fleet's mean condition, and the share that needs investment: of plants, units, components and parts.
 
-    It works part-way through a program. It shows small groups, so it is for the program office: `fleet report` is the
-    one to send out.
+    Also what upgrades would add, and how gains go with condition and age. It works part-way through a program. It shows
+    small groups, so it is for the program office: `fleet report` is the one to send out.
     """
     roll = inputs.roll()
     attributes = inputs.attributes(roll)
     assessed = Assessed(roll, inputs.confidence)
     found = answers.Answers(assessed)
+    gains = upgrades.Upgrades(assessed)
     tables = found.tables(attributes)
     has_small = any(0 < row["plants"] < FEWEST for rows in tables.values() for row in rows)
     outside = len(list(roll.outsiders()))
     return Result(
-        figures=(figures := found.figures()),
+        figures=(figures := found.figures() | gains.figures()),
         summary=answers.summary_of(figures),
         tables={
             **tables,
+            "gains": gains.by_band(),
             "replication": replication.replication(assessed, inputs.seed),
             "teams": replication.teams(assessed),
         },
         details=["parts"],
-        charts=answers.charts_of(tables, inputs.confidence),
-        notes=[*assessed.notes, *answers.NOTES, replication.NOTE],
+        charts=[*answers.charts_of(tables, inputs.confidence), *gains.charts()],
+        notes=[*assessed.notes, *answers.NOTES, *gains.notes, replication.NOTE],
         warnings=[
             *assessed.warnings,
+            *gains.warnings,
             *[f"Left out, as not in the sample: {plants(outside)} with visits in the store. `fleet status` names them."]
             * bool(outside),
             *["For the program office only: some groups have fewer than five plants. `fleet report` withholds them."]

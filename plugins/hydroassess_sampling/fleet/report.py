@@ -10,7 +10,7 @@ import numpy as np
 from hydroassess import Result, method, some
 from hydroassess_sampling import mirror
 from hydroassess_sampling.categories import Categories
-from hydroassess_sampling.fleet import answers, replication
+from hydroassess_sampling.fleet import answers, replication, upgrades
 from hydroassess_sampling.fleet.assessed import Assessed
 from hydroassess_sampling.fleet.disclosure import FEWEST, coarse, is_safe_beside, pooled, safe_together
 from hydroassess_sampling.fleet.estimate import EstimateInputs
@@ -22,7 +22,7 @@ _WITHHOLDING = (
     "No plant or team is named, and figures are rounded. Whatever would rest on fewer than five plants is withheld. In "
     "a breakdown, such groups are pooled, and one that differs from an earlier breakdown by only a few plants is left "
     "out. A component or part that under five plants have is also left out of the figures for all components or parts. "
-    "The mean by size is withheld if one plant is over half of it."
+    "The mean by size, or a total, is withheld if one plant is over half of it."
 )
 
 
@@ -38,6 +38,7 @@ class ReportInputs(EstimateInputs):
         **mirror.LABELS,
         **answers.LABELS,
         **replication.LABELS,
+        **upgrades.LABELS,
         "attributes": "The assessed plants beside the fleet",
     },
     for_plants=False,
@@ -51,7 +52,8 @@ def report(inputs: ReportInputs) -> Result:
     attributes = inputs.attributes(roll)
     assessed = Assessed(roll, inputs.confidence, is_public=True)
     found = answers.Answers(assessed, FEWEST)
-    figures = coarse(found.figures())
+    gains = upgrades.Upgrades(assessed, FEWEST)
+    figures = coarse(found.figures()) | gains.figures()
     if len(assessed) < FEWEST:
         return Result(
             figures={
@@ -91,9 +93,10 @@ def report(inputs: ReportInputs) -> Result:
             *answers.charts_of(tables, inputs.confidence),
             *(mirror.mirror_chart(own, size_name if roll.choices.power > 0.5 else None) for own in mirrored),
         ],
-        notes=[_design(roll), *assessed.notes, *answers.NOTES, replication.NOTE, _WITHHOLDING],
+        notes=[_design(roll), *assessed.notes, *answers.NOTES, *gains.notes, replication.NOTE, _WITHHOLDING],
         warnings=[
             *assessed.warnings,
+            *gains.warnings,
             *[f"Withheld, as it would reveal a small group: the breakdown by {some(left_out)}."]
             * bool(left_out and inputs.domain),
         ],

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
+from hydroassess.blocks import Block, Column, Heading, Table, Text
 from hydroassess.guides.model import DEFAULTS_NOTICE
 from hydroassess.plants.equipment import Equipment
 from hydroassess.plants.model import Override
 from hydroassess.scoring.indicators import Scorecard
 from hydroassess.text import count
-from hydroassess_reports.blocks import Block, Column, Heading, Table, Text
 from hydroassess_reports.site_visit.words import units_named
 
 _METHOD = (
@@ -23,15 +23,20 @@ _METHOD = (
 )
 
 
-def background(card: Scorecard) -> Iterator[Block]:
+def the_plant(card: Scorecard, title: str = "The plant") -> Iterator[Block]:
+    rows = [[name, text] for name, text in plant_facts(card).items() if text]
+    yield from (Heading(title), Table([Column("Item", share=22), Column("Description")], rows))
+
+
+def plant_facts(card: Scorecard) -> dict[str, str]:
     equipment = card.equipment
     plant = equipment.plant
     lacking = [
-        f"{_name(equipment, entry.component, entry.part)} ({units_named(entry.units, card)})"
+        f"{equipment_name(equipment, entry.component, entry.part)} ({units_named(entry.units, card)})"
         + (f": {entry.reason}" if entry.reason else "")
         for entry in plant.absent
     ]
-    facts = {
+    return {
         "Owner": plant.owner,
         "River": plant.river,
         "Location": plant.location,
@@ -45,10 +50,10 @@ def background(card: Scorecard) -> Iterator[Block]:
         "Equipment that it lacks": "\n".join(lacking),
         "Notes": plant.notes,
     }
-    yield Heading("The plant")
-    yield Table(
-        [Column("Item", share=22), Column("Description")], [[name, text] for name, text in facts.items() if text]
-    )
+
+
+def the_method(card: Scorecard) -> Iterator[Block]:
+    equipment, plant = card.equipment, card.equipment.plant
     yield from (Heading("Method"), Text(_METHOD, "note"), Text(DEFAULTS_NOTICE, "note"))
     if plant.weights:
         columns = [Column("Weight set for this plant", share=36), Column("Weight", "centre", 10), Column("Reason")]
@@ -65,7 +70,7 @@ def background(card: Scorecard) -> Iterator[Block]:
     )
 
 
-def _name(equipment: Equipment, component: str, part: str) -> str:
+def equipment_name(equipment: Equipment, component: str, part: str) -> str:
     """From the guide, or as the plant file has it if the guide's plugin was gone when the visit began."""
     guide = equipment.guides.get(component)
     names = (guide.name, next((p.name for p in guide.parts if p.key == part), part)) if guide else (component, part)
@@ -74,5 +79,7 @@ def _name(equipment: Equipment, component: str, part: str) -> str:
 
 def _target(equipment: Equipment, override: Override) -> str:
     return ", ".join(
-        filter(None, [_name(equipment, override.component, override.part), override.parameter.replace("_", " ")])
+        filter(
+            None, [equipment_name(equipment, override.component, override.part), override.parameter.replace("_", " ")]
+        )
     )

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
+from hydroassess.blocks import Block, Column, Entry, Figures, Heading, Table, Text
 from hydroassess.guides.model import chart_row
 from hydroassess.scoring.bands import ADVICE, band, shown, shown_share
-from hydroassess.scoring.findings import Finding, hidden_readings
+from hydroassess.scoring.findings import Finding, action_of, hidden_readings
 from hydroassess.scoring.indicators import Scorecard
 from hydroassess.scoring.review import Review
 from hydroassess.text import count, series
-from hydroassess_reports.blocks import Block, Column, Entry, Figures, Heading, Table, Text
 from hydroassess_reports.site_visit.words import (
     equipment,
     outcome_text,
@@ -24,7 +24,6 @@ from hydroassess_reports.site_visit.words import (
 )
 
 _NAMED = 3
-_FALLBACK = "Have a specialist evaluate this part now, and restrict its operation until then."
 
 
 def summary(review: Review) -> Iterator[Block]:
@@ -76,7 +75,7 @@ def findings(review: Review) -> Iterator[Block]:
     yield Heading("Critical: evaluate now", 2)
     if review.critical:
         yield Text("Each of these has a physical or test score under 3.", "note")
-        yield _table(review.critical, card)
+        yield findings_table(review.critical, card)
     else:
         yield Text("No physical or test score is under 3.")
     for part, text in hidden_readings(card):
@@ -98,11 +97,11 @@ def findings(review: Review) -> Iterator[Block]:
             yield from (
                 Heading(title, 2),
                 Text(note, "note"),
-                _table(chosen, card) if observed else _by_action(chosen, card),
+                findings_table(chosen, card) if observed else _by_action(chosen, card),
             )
 
 
-def _table(found: list[Finding], card: Scorecard) -> Table:
+def findings_table(found: list[Finding], card: Scorecard) -> Table:
     """A row for each finding, but one for sister units on which the same was found."""
     groups: dict[tuple[object, ...], list[Finding]] = defaultdict(list)
     for f in found:
@@ -115,7 +114,7 @@ def _table(found: list[Finding], card: Scorecard) -> Table:
             units = [unit for finding in (first, *others) for unit in finding.part.item.units]
             what = what._replace(detail=f"{first.part.type.guide.name} · {units_named(units, card)}")
         score = Entry(score_text(first.score), first.parameter.name, band(first.score))
-        rows.append([what, score, _evidence(first), first.recommendation.action if first.recommendation else _FALLBACK])
+        rows.append([what, score, _evidence(first), action_of(first).action])
     return Table(
         [Column("Part", share=21), Column("Score", "centre", 12), Column("What was found", share=31), Column("Action")],
         rows,
@@ -142,7 +141,7 @@ def _by_action(found: list[Finding], card: Scorecard) -> Table:
     order = list(card.equipment.guides)
     groups: dict[tuple[str, str, str], dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for f in sorted(found, key=lambda f: (order.index(f.part.item.component), f.parameter.key, f.part.type.position)):
-        action = f.recommendation.action if f.recommendation else _FALLBACK
+        action = action_of(f).action
         scored = f"{f.part.name} (scores {score_text(f.score)})"
         groups[f.part.type.guide.name, f.parameter.name, action][scored].update(f.part.item.units)
     rows: list[list[str | Entry]] = [

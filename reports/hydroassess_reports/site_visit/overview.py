@@ -6,15 +6,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import ceil
 
+from hydroassess.blocks import Block, Column, Entry, Heading, Mark, Scale, Table, Text
 from hydroassess.scoring.bands import shown, shown_share
 from hydroassess.scoring.indicators import Indicator, UnitScore
 from hydroassess.scoring.review import Review
 from hydroassess.scoring.sensitivity import Flip
-from hydroassess_reports.blocks import PROVISIONAL, Block, Column, Entry, Heading, Mark, Scale, Table, Text
+from hydroassess_reports.phrases import PROVISIONAL
 from hydroassess_reports.site_visit.words import PLACE_COLUMNS, place, rated, score_text, span, units_named
 
 _UNITS_ACROSS = 7
 _DRIVERS = 10
+
+
+def overview(review: Review) -> Iterator[Block]:
+    yield Heading("Condition by component and unit", new_page=True)
+    yield from heat_map(review)
+    if review.drivers:
+        yield from _drivers(review)
+    if review.card.indicator.ci is not None:
+        yield from _weights(review)
 
 
 def heat_map(review: Review) -> Iterator[Block]:
@@ -26,7 +36,6 @@ def heat_map(review: Review) -> Iterator[Block]:
         entry = rated(unit.components[key].indicator) if key in unit.components else Entry("none")
         return entry._replace(text=f"▲ {entry.text}") if (unit.unit.id, key) in critical else entry
 
-    yield Heading("Condition by component and unit", new_page=True)
     legend = "Good is 7 or more, Fair is 3 to under 7, Poor is under 3. ▲ Holds a critical finding."
     yield Text(f"{legend} {PROVISIONAL}", "note")
     size = ceil(len(card.units) / ceil(len(card.units) / _UNITS_ACROSS))
@@ -48,10 +57,6 @@ def heat_map(review: Review) -> Iterator[Block]:
         yield Scale(
             "Each dot is an indicator. Its line is the range that it could take once the blanks are scored.", marks
         )
-    if review.drivers:
-        yield from _drivers(review)
-    if card.indicator.ci is not None:
-        yield from _weights(review)
 
 
 def _drivers(review: Review) -> Iterator[Block]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
+from hydroassess.blocks import Block, Column, Entry, Heading, Table, Text
 from hydroassess.guides.model import Parameter
 from hydroassess.scoring.bands import band
 from hydroassess.scoring.indicators import Scorecard
 from hydroassess.scoring.parts import PartScore, ScoredCell, parameters_used
 from hydroassess.visits.wording import describe_value
-from hydroassess_reports.blocks import Block, Column, Entry, Heading, Table, Text, banded
+from hydroassess_reports.phrases import banded
 from hydroassess_reports.site_visit.words import outcome_text, score_text
 
 _SCORES_SHARE = 64
@@ -21,21 +22,19 @@ _KEY = (
 )
 
 
-def each_component(card: Scorecard) -> Iterator[Block]:
+def each_component(card: Scorecard, in_full: bool = False) -> Iterator[Block]:
+    """`in_full` also has the parts to which nothing applies."""
     yield Heading("Scores and notes")
     yield Text(_KEY, "note")
     entered = (
-        p for p in card.parts if p.scored or p.notes or p.tests or (p.blank and p.item in card.assessment.entries)
+        p
+        for p in card.parts
+        if p.scored or p.notes or p.tests or ((in_full or p.blank) and p.item in card.assessment.entries)
     )
     for key, group in groupby(entered, key=lambda part: part.item.component):
         guide, parts = card.equipment.guides[key], list(group)
         parameters = parameters_used(parts)
-        titles = [*(parameter.key.replace("_", " ").capitalize() for parameter in parameters), "Data quality"]
-        widths = [1.5 + 0.68 * max(5, *map(len, title.split())) for title in titles]
-        scale = min(1, _SCORES_SHARE / sum(widths))
-        fitted = (Column(title, "centre", round(width * scale)) for title, width in zip(titles, widths, strict=True))
-        columns = [Column("Unit", "centre", 5), Column("Part"), Column("Year", "centre", 6), *fitted]
-        columns.append(Column("Part CI", "centre", 8))
+        columns = [*score_columns(parameters), Column("Part CI", "centre", 8)]
         yield Heading(guide.name, 2)
         yield Table(columns, [row for part in parts for row in _rows(part, parameters, card)])
         if tests := list(_tests(parts, card)):
@@ -48,11 +47,19 @@ def each_component(card: Scorecard) -> Iterator[Block]:
             yield Table([*columns, Column("Proposes", "centre", 10)], tests)
 
 
+def score_columns(parameters: list[Parameter]) -> list[Column]:
+    titles = [*(parameter.key.replace("_", " ").capitalize() for parameter in parameters), "Data quality"]
+    widths = [1.5 + 0.68 * max(5, *map(len, title.split())) for title in titles]
+    scale = min(1, _SCORES_SHARE / sum(widths))
+    fitted = (Column(title, "centre", round(width * scale)) for title, width in zip(titles, widths, strict=True))
+    return [Column("Unit", "centre", 5), Column("Part"), Column("Year", "centre", 6), *fitted]
+
+
 def _rows(part: PartScore, parameters: list[Parameter], card: Scorecard) -> Iterator[list[str | Entry]]:
     cells = {cell.parameter.key: _cell(cell) for cell in part.cells}
     since = part.in_service
     yield [
-        _units(part, card),
+        units_cell(part, card),
         part.name,
         "" if since is None else f"({since.year})" if since.assumed else str(since.year),
         *(cells.get(parameter.key, "") for parameter in parameters),
@@ -63,7 +70,7 @@ def _rows(part: PartScore, parameters: list[Parameter], card: Scorecard) -> Iter
         yield [part.notes]
 
 
-def _units(part: PartScore, card: Scorecard) -> str:
+def units_cell(part: PartScore, card: Scorecard) -> str:
     """With spaces, so that a long list can wrap."""
     spelled = card.equipment.spell(part.item.units)
     return spelled if len(spelled) < 6 else spelled.replace("+", " + ")
@@ -89,7 +96,7 @@ def _tests(parts: list[PartScore], card: Scorecard) -> Iterator[list[str | Entry
             remark = record.get("remark", "")
             proposed = record["proposed"]
             yield [
-                _units(part, card),
+                units_cell(part, card),
                 Entry(test.name, part.name),
                 str(taken),
                 Entry(given, "; ".join([*worked, remark] if remark else worked)),

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
+from hydroassess.blocks import Column, Entry
 from hydroassess.guides.proposals import Outcome
 from hydroassess.names import natural
 from hydroassess.scoring.bands import shown
 from hydroassess.scoring.indicators import Indicator, Scorecard
 from hydroassess.scoring.parts import PartScore
-from hydroassess_reports.blocks import Column, Entry, banded
+from hydroassess_reports.phrases import banded
 
 PLACE_COLUMNS = (Column("Units", share=10), Column("Component", share=23), Column("Part"))
 

@@ -27,6 +27,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "small": {"font_size": 8},
     "wrap": {"text_wrap": True},
     "chart": {"font_size": 9},
+    "left": {"align": "left"},
     "centre": {"align": "center"},
     "right": {"align": "right"},
     "text": {"num_format": "@"},

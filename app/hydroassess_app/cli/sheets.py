@@ -1,0 +1,113 @@
+"""`work-plan ...` and `measures ...`: the sheets that a team fills in before a visit, and after it."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from hydroassess.result import Result
+from hydroassess.text import count
+from hydroassess_app.cli.options import By, Date, Db, Json, PlantId, Team
+from hydroassess_app.cli.output import emit, table
+
+work_plan = Typer(help="Plan a visit: its team, schedule, safety requirements and data request.")
+measures = Typer(help="Accept, edit and add to the measures that scores and losses propose.")
+
+Sheet = Annotated[Path, Argument(metavar="FILE", help="The sheet, filled in.")]
+Settle = Annotated[bool, Option("--settle", help="Let the file replace what changed since it was issued.")]
+
+
+@work_plan.command("sheet")
+def work_plan_sheet(
+    plant: PlantId,
+    out: Annotated[Path, Option("--out", metavar="FILE", help="The workbook (.xlsx) to write.")],
+    date: Date = None,
+    team: Team = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Write the work plan to edit: the stored one, or else the usual one."""
+    from hydroassess_app.workflows.work_plans import write_work_plan
+
+    result = write_work_plan(plant, out, date=date, team=team, db=db)
+    which = f"the {'stored' if result.figures['continues'] else 'usual'} plan for {result.figures['date']}"
+    emit(result, as_json, f"Wrote {out}, with {which}. Bring it back with `hydroassess work-plan import`.")
+
+
+@work_plan.command("import")
+def work_plan_import(
+    plant: PlantId,
+    file: Sheet,
+    date: Date = None,
+    team: Team = None,
+    by: By = None,
+    settle: Settle = False,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Store a work plan. Do so again as records arrive, and after the visit."""
+    from hydroassess_app.workflows.work_plans import import_work_plan
+
+    result = import_work_plan(plant, file, date=date, team=team, by=by, settle=settle, db=db)
+    found = result.figures
+    held = f"{count(found['people'], 'person', 'people')}, {count(found['schedule'], 'activity', 'activities')}"
+    arrived = f"{found['arrived']} of {count(found['requests'], 'record')} arrived"
+    emit(result, as_json, f"Stored the work plan for {found['plant']} on {found['date']}: {held}, {arrived}.")
+
+
+def _tally(result: Result) -> str:
+    return (
+        "{accepted} accepted ({uncosted} with no cost), {proposed} proposed, {rejected} rejected, {done} done".format(
+            **result.figures
+        )
+    )
+
+
+@measures.command("list")
+def measures_list(plant: PlantId, date: Date = None, team: Team = None, db: Db = None, as_json: Json = False) -> None:
+    """List a plant's measures, and the proposals that are still to be answered."""
+    from hydroassess_app.workflows.measures import list_measures
+
+    def view(result: Result) -> None:
+        print(f"{_tally(result)}.\n")
+        rows = [
+            {**row, "cost_usd": "unknown" if row["cost_usd"] is None else f"{row['cost_usd']:,.0f}"}
+            for row in result.tables["measures"]
+        ]
+        table(rows, columns=["id", "status", "kind", "cost_usd", "gain_mwh", "title"])
+
+    emit(list_measures(plant, date=date, team=team, db=db), as_json, view)
+
+
+@measures.command("sheet")
+def measures_sheet(
+    plant: PlantId,
+    out: Annotated[Path, Option("--out", metavar="FILE", help="The .xlsx or .csv to write.")],
+    date: Date = None,
+    team: Team = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Write the sheet in which to accept, edit and add measures."""
+    from hydroassess_app.workflows.measures import write_measures
+
+    result = write_measures(plant, out, date=date, team=team, db=db)
+    emit(result, as_json, f"Wrote {out}: {_tally(result)}. Bring it back with `hydroassess measures import`.")
+
+
+@measures.command("import")
+def measures_import(
+    plant: PlantId,
+    file: Sheet,
+    date: Date = None,
+    team: Team = None,
+    by: By = None,
+    settle: Settle = False,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Store a sheet of measures. A row that is not in it stays as it was."""
+    from hydroassess_app.workflows.measures import import_measures
+
+    result = import_measures(plant, file, date=date, team=team, by=by, settle=settle, db=db)
+    emit(result, as_json, f"Stored {count(result.figures['stored'], 'change')}. There are now {_tally(result)}.")

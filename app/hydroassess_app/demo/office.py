@@ -1,0 +1,63 @@
+"""The demo team's office work: its work plan, its measures and its narrative. All are invented."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from hydroassess.measures.sheet import MEASURES, row_of
+from hydroassess.planning.usual import usual_plan
+from hydroassess.plants.equipment import Equipment
+from hydroassess.visits.model import Visit
+from hydroassess_app.demo.invent import HERE
+from hydroassess_app.workflows.dossiers import dossier_of, visited
+from hydroassess_app.workflows.work_plans import plan_workbook
+from hydroassess_db.store import open_store
+from hydroassess_reports.workbook.forms import forms_workbook
+
+BUDGET: dict[str, Any] = {
+    "budget": "2500000USD",
+    "years": 5,
+    "first_year": 2026,
+    "price": "55USD/MWh",
+    "rate": "6%",
+    "life": 30,
+}
+
+
+def work_plan(visit: Visit, equipment: Equipment) -> bytes:
+    plan = usual_plan(visit, equipment)
+    people = [
+        {**row, "organisation": "The owner" if row["role"] == "Plant contact" else visit.team} for row in plan.people
+    ]
+    statuses = {7: "not available", 11: "in part", 13: "requested"}
+    requests = []
+    for n, row in enumerate(plan.requests, 1):
+        status = next((word for every, word in statuses.items() if n % (2 * every) == every), "arrived")
+        day = str(visit.date - timedelta(40 - n % 4 * 7)) if status in ("arrived", "in part") else None
+        requests.append({**row, "status": status, "date": day})
+    plan = replace(plan, people=people, requests=requests, schedule=[{**row, "done": True} for row in plan.schedule])
+    return plan_workbook(plan, equipment.plant.name, None)
+
+
+def measures(visit: Visit, given: Iterable[dict[str, Any]], db: Path) -> bytes:
+    """The proposals as the team answered them, and its own."""
+    with open_store(db) as store:
+        dossier = dossier_of(store, visited(store, visit.plant, visit.date, visit.team))
+    answers = {row["id"]: row for row in given}
+    rows = [row_of(one, dossier.review.card) | answers.pop(one.id, {}) for one in dossier.measures]
+    blank = {question.key: None for question in MEASURES.questions}
+    return forms_workbook(
+        f"{dossier.name}: measures", [(MEASURES, [*rows, *(blank | row for row in answers.values())])], {}
+    )
+
+
+def larch_answers() -> Iterator[dict[str, Any]]:
+    numbers = {question.key for question in MEASURES.questions if question.kind in ("number", "whole")}
+    with (HERE / "measures.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(line for line in file if not line.startswith("#")):
+            yield {key: float(text) if key in numbers else text for key, text in row.items() if text}

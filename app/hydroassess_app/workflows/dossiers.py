@@ -1,0 +1,109 @@
+"""Gathering all that the store has of one plant at one visit."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
+
+from hydroassess.dossier import FullDossier
+from hydroassess.errors import InputError
+from hydroassess.measures.proposals import all_measures
+from hydroassess.records import Approval, Measure, VisitRecord, WorkPlan
+from hydroassess.scoring.outline import outline
+from hydroassess.scoring.review import review
+from hydroassess.text import fold_name, series
+from hydroassess.visits.model import Assessment, Visit
+from hydroassess_app.workflows.arguments import name_of
+from hydroassess_app.workflows.runs import entries_in_use, performance_of
+from hydroassess_app.workflows.stored import (
+    SAME_VISIT_DAYS,
+    assessment_of,
+    blank_assessment,
+    choose_visit,
+    current_plant,
+    previous_assessment,
+    visits_of,
+)
+from hydroassess_db.store import Store
+
+V = TypeVar("V", bound=VisitRecord)
+
+
+class Subject(NamedTuple):
+    """The visit that is meant. One that is not `dated` is only a blank, as of today."""
+
+    assessment: Assessment
+    dated: bool
+    warnings: list[str]
+
+
+def visited(store: Store, plant: str, day: datetime.date | None, team: str | None) -> Subject:
+    return Subject(assessment_of(store, choose_visit(store, plant, day, team)), True, [])
+
+
+def planned(store: Store, plant: str, day: datetime.date | None, team: str | None) -> Subject:
+    """A visit that need not have begun: that of the day given, or else of the latest work plan."""
+    described = current_plant(store, plant)
+    plans = [
+        Visit(described.id, datetime.date.fromisoformat(p.date), p.team) for p in store.records(WorkPlan, plant=plant)
+    ]
+    visits = {visit.key: visit for visit in visits_of(store, described)}
+    own = [v for v in [*plans, *visits.values()] if team is None or fold_name(v.team) == fold_name(team)]
+    day = day or max((visit.date for visit in own if visit in plans), default=None)
+    fitting = list({visit.key: visit for visit in own if visit.date == day}.values())
+    if len(fitting) > 1:
+        teams = series((f'--team "{visit.team}"' for visit in fitting), "or")
+        raise InputError(f"Several teams go to {described.id} on {day}. Choose one: {teams}.")
+    visit = fitting[0] if fitting else Visit(described.id, day or datetime.date.today(), name_of(team or "", "--team"))
+    if day and visit.key in visits:
+        return Subject(assessment_of(store, visit), True, [])
+    assessment, warnings = blank_assessment(
+        described, visit, previous_assessment(store, described, visit.date, visit.team)
+    )
+    return Subject(assessment, day is not None, warnings)
+
+
+def records_of(store: Store, kind: type[V], visit: Visit) -> list[V]:
+    own = store.records(kind, plant=visit.plant)
+    return [one for one in own if (one.date, fold_name(one.team)) == (str(visit.date), fold_name(visit.team))]
+
+
+def plan_of(store: Store, visit: Visit) -> WorkPlan | None:
+    """A visit may slip by some days from its plan, and either may have been made without the team's name."""
+
+    def distance(plan: WorkPlan) -> tuple[int, bool]:
+        return abs((datetime.date.fromisoformat(plan.date) - visit.date).days), fold_name(plan.team) != fold_name(
+            visit.team
+        )
+
+    plans = [p for p in store.records(WorkPlan, plant=visit.plant) if not (p.team and visit.team and distance(p)[1])]
+    return min((plan for plan in plans if distance(plan)[0] <= SAME_VISIT_DAYS), key=distance, default=None)
+
+
+def dossier_of(store: Store, subject: Subject, runs: Sequence[str] = (), units: str = "si") -> FullDossier:
+    assessment = subject.assessment
+    plant, visit = assessment.equipment.plant, assessment.visit
+    found = review(assessment, previous_assessment(store, plant, visit.date, visit.team))
+    entries = entries_in_use(store, plant.id, runs)
+    in_use, performance = [store.run(entry, plant.id) for entry in entries], performance_of(store, plant.id, entries)
+    return FullDossier(
+        plant=visit.plant,
+        name=plant.name,
+        invented=plant.invented,
+        date=visit.date if subject.dated else None,
+        team=visit.team,
+        scores=outline(found.card),
+        results={run.method: run.result for run in in_use},
+        performance=performance,
+        measures=all_measures(found, performance, store.records(Measure, plant=plant.id)),
+        units=units,
+        review=found,
+        runs=in_use,
+        plan=plan_of(store, visit) if subject.dated else None,
+        # Where merged stores disagree, a refusal stands.
+        approval=min(records_of(store, Approval, visit), key=lambda one: one.approved, default=None),
+        changes=store.visit_log(visit, entries=False).changes,
+        every_run=lambda: [store.run(entry, plant.id) for entry in store.run_entries(plant.id)],
+        measures_time=max((head.time for head in store.record_heads(Measure, plant=plant.id)), default=""),
+    )

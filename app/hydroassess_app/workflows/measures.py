@@ -1,0 +1,164 @@
+"""Listing a plant's measures, issuing their sheet, and storing what the team made of it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hydroassess.dossier import FullDossier
+from hydroassess.errors import InputError, quoted
+from hydroassess.forms import Answer, no_form, read_form
+from hydroassess.measures.impacts import Impacts
+from hydroassess.measures.sheet import MEASURES, STATUSES, basis_of, id_of, measure_of, row_of, unmet_needs
+from hydroassess.records import Measure
+from hydroassess.result import Result
+from hydroassess.sheets.items import RowError
+from hydroassess.tables.read import read_table_file
+from hydroassess.text import count, fold_name, some
+from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, output_path, store_path
+from hydroassess_app.workflows.dossiers import dossier_of, planned, visited
+from hydroassess_app.workflows.records import keep_records
+from hydroassess_app.workflows.saving import saving
+from hydroassess_db.store import RecordHead, Store, open_store
+
+
+def list_measures(plant: str, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
+    with open_store(store_path(db)) as store:
+        dossier = _dossier(store, plant, date, team)
+    impacts = Impacts(dossier.scores, dossier.measures, dossier.performance)
+    rows = [
+        {**{key: None if value == "" else value for key, value in vars(one).items()}, **impacts.of(one)}
+        for one in dossier.measures
+    ]
+    return Result(figures=_tally(dossier.measures), tables={"measures": rows}, warnings=list(_cautions(dossier)))
+
+
+def write_measures(plant: str, out: PathLike, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
+    from hydroassess_reports.workbook.forms import form_csv, forms_workbook
+
+    path = output_path(out, ".xlsx", ".csv", store=store_path(db))
+    with open_store(store_path(db)) as store:
+        dossier = _dossier(store, plant, date, team)
+    rows, warnings = [row_of(one, dossier.review.card) for one in dossier.measures], list(_cautions(dossier))
+    is_flat = path.suffix.lower() == ".csv"
+    with saving(path, lambda _: True, warnings) as scratch:
+        scratch.write_bytes(
+            form_csv(MEASURES, rows) if is_flat else forms_workbook(f"{dossier.name}: measures", [(MEASURES, rows)], {})
+        )
+    return Result(figures={"file": str(path), **_tally(dossier.measures)}, warnings=warnings)
+
+
+def import_measures(
+    plant: str, file: PathLike, *, date: Day | None, team: str | None, by: str | None, settle: bool, db: PathLike | None
+) -> Result:
+    """Whole or not at all. A row that was left as it was issued, or is not in the file, changes nothing."""
+    table_file, author = read_table_file(Path(file)), author_of(by)
+    problems: list[str] = []
+    warnings: list[str] = []
+    answers = read_form(table_file.grids, MEASURES, problems, warnings)
+    if answers is None:
+        raise no_form(table_file.name, MEASURES, "measures sheet")
+    with open_store(store_path(db), write=True) as store:
+        dossier = _dossier(store, plant, date, team)
+        heads = [] if settle else store.record_heads(Measure, plant=dossier.plant)
+        others = {head.key: head for head in heads if fold_name(head.author) != fold_name(author)}
+        known = {one._own_key: one for one in dossier.measures}
+        contested = {key for key, n in Counter(one._own_key for one in dossier.measures).items() if n > 1}
+        changed: dict[str, tuple[Measure, Answer]] = {}
+        stale = []
+        for answer in _distinct(answers, dossier.plant, problems):
+            before = known.get(fold_name(id_of(answer)))
+            try:
+                measure = measure_of(answer, before, dossier.review.card)
+                issued, now_is = answer.values.get("basis"), before and basis_of(before)
+                if basis_of(measure) == now_is and measure._own_key not in contested:
+                    continue
+                if issued == basis_of(measure) != now_is and not settle and measure._own_key not in contested:
+                    stale.append(measure.id)
+                    continue
+                _check_not_overtaken(others.get(measure._key) if issued != now_is and issued else None)
+                changed[measure._own_key] = measure, answer
+            except RowError as error:
+                problems.append(f"{answer.where(error.column)}: {error}")
+        known |= {key: measure for key, (measure, _) in changed.items()}
+        if problems := problems or list(_broken_needs(list(changed.values()), known)):
+            raise InputError(*problems)
+        keep_records(store, [measure for measure, _ in changed.values()], author, now())
+    if stale:
+        warnings.append(
+            f"{count(len(stale), 'row')} ({some(stale, 3)}) changed in the store after this file was issued, and not "
+            "in "
+            "the file. The store's was kept. To use the file's, add --settle."
+        )
+    figures = {"plant": dossier.plant, "stored": len(changed), **_tally(list(known.values()))}
+    return Result(figures=figures, warnings=[*warnings, *_doubts(replace(dossier, measures=list(known.values())))])
+
+
+def _dossier(store: Store, plant: str, date: Day | None, team: str | None) -> FullDossier:
+    """A plant that has had no visit may still have measures, from its performance."""
+    is_visited = date is not None or store.visits(plant)
+    return dossier_of(store, (visited if is_visited else planned)(store, plant, day_of(date), team))
+
+
+def _distinct(answers: Sequence[Answer], plant: str, problems: list[str]) -> Iterator[Answer]:
+    seen: dict[str, Answer] = {}
+    for answer in answers:
+        owner, slash, _ = answer.values.get("basis", "").rpartition("/")
+        if slash and fold_name(owner) != fold_name(plant):
+            raise InputError(
+                f"{answer.where('basis')}: this row was made for the plant {quoted(owner)}, not {plant}. Check the id "
+                "and the file. To copy a row on purpose, empty this cell."
+            )
+        if (first := seen.setdefault(fold_name(id_of(answer)), answer)) is answer:
+            yield answer
+        else:
+            place = first.where("id").partition(", ")[2]
+            problems.append(f"{answer.where('id')}: {quoted(id_of(answer))} is also at {place}. Give each its own id.")
+
+
+def _check_not_overtaken(head: RecordHead | None) -> None:
+    if head:
+        raise RowError(
+            "id",
+            f"{head.author} changed this measure at {head.time}, after this file was issued. Start again from "
+            "`hydroassess measures sheet`, or add --settle to replace their change.",
+        )
+
+
+def _broken_needs(changed: Sequence[tuple[Measure, Answer]], known: Mapping[str, Measure]) -> Iterator[str]:
+    for measure, answer in changed:
+        yield from (f"{answer.where('needs')}: {text}" for text in unmet_needs(measure, known))
+    if ring := Measure.cycle(known.values()):
+        places = [answer.where("needs") for measure, answer in changed if measure._own_key in ring]
+        yield (
+            f"{''.join(f'{place}: ' for place in places[:1])}{' needs '.join(ring)}, so none can be first. Remove one "
+            "of these needs."
+        )
+
+
+def _tally(measures: Sequence[Measure]) -> dict[str, int]:
+    found = {status: sum(one.status == status for one in measures) for status in STATUSES}
+    return found | {"uncosted": sum(one.status == "accepted" and one.cost_usd is None for one in measures)}
+
+
+def _cautions(dossier: FullDossier) -> Iterator[str]:
+    if twice := [key for key, n in Counter(one._own_key for one in dossier.measures).items() if n > 1]:
+        yield f"Merged stores differ on {some(twice)}, and both rows are given. Delete one in the sheet, and import it."
+    if dossier.performance is None:
+        yield (
+            "None is proposed for losses of energy, until you run `hydroassess performance analyze FILE --plant "
+            f"{dossier.plant}`."
+        )
+
+
+def _doubts(dossier: FullDossier) -> Iterator[str]:
+    if waiting := [
+        one.id for one in dossier.measures if one.status == "proposed" and one.cost_usd and not one.cost_model
+    ]:
+        yield f"Costed, but still only proposed, and so in no plan: {some(waiting)}."
+    most = 8760 * sum(dossier.scores.capacity_mw.values())
+    for one in dossier.measures:
+        if one.status == "accepted" and (one.gain_mwh or 0) > most + 8760 * (one.added_mw or 0):
+            yield f"{one.id} would gain more than the plant can make in a year. Check that its gain is in MWh."

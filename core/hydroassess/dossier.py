@@ -1,0 +1,58 @@
+"""What a report is written from."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hydroassess.records import Approval, Measure, PerformanceSummary, WorkPlan
+from hydroassess.result import Result
+from hydroassess.stored import VisitScores
+
+if TYPE_CHECKING:
+    from hydroassess.runs import Run
+    from hydroassess.scoring.review import Review
+    from hydroassess.visits.log import Change
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dossier:
+    """All that is known of one plant at one visit. Before a visit has any scores, they are all blank.
+
+    `date` is None if no visit is stored or planned. `results` has each method's latest run for the plant, or the one
+    that the user chose, by its command. `measures` are those that the team has stored, and the proposals that it has
+    not answered. `units` is "si" or "us", as the user asked.
+    """
+
+    plant: str
+    name: str
+    invented: bool
+    date: datetime.date | None
+    team: str
+    scores: VisitScores
+    results: Mapping[str, Result]
+    performance: PerformanceSummary | None
+    measures: Sequence[Measure]
+    units: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class FullDossier(Dossier):
+    """With what only the built-in reports use.
+
+    `measures_time` is when a measure was last stored. `named` is whether a public report may name the plant.
+    `components` and `unit_ids` narrow a report that has a section for each.
+    """
+
+    review: Review
+    runs: Sequence[Run]
+    plan: WorkPlan | None
+    approval: Approval | None
+    changes: Sequence[Change]
+    every_run: Callable[[], Sequence[Run]]
+    measures_time: str
+    named: bool = False
+    components: Sequence[str] = ()
+    unit_ids: Sequence[str] = ()

@@ -1,0 +1,1 @@
+"""A visit's work plan: its team, schedule, safety requirements and data request."""

@@ -1,0 +1,73 @@
+"""A scorecard in outline, as methods and plugins see it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from math import fsum
+
+from hydroassess.scoring.bands import band
+from hydroassess.scoring.indicators import ComponentScore, Scorecard
+from hydroassess.scoring.parts import PartScore
+from hydroassess.scoring.shares import component_shares, part_shares
+from hydroassess.stored import Score, VisitScores
+
+_CAPACITY_MW = ((100, "100 MW or more"), (30, "30 to 100 MW"), (0, "Under 30 MW"))
+_AGE_YEARS = ((60, "60 years or more"), (30, "30 to 60 years"), (0, "Under 30 years"))
+
+
+def outline(card: Scorecard) -> VisitScores:
+    whole, plant, year = card.indicator, card.equipment.plant, card.assessment.visit.date.year
+    critical = {part: number for part in card.parts if (number := sum(cell.critical for cell in part.cells))}
+    flagged = {unit for part in critical for unit in part.item.units}
+    shares, assessed = part_shares(card.assessed), len(card.assessed)
+    age = year - plant.first_year if plant.first_year else -1
+    return VisitScores(
+        pci=whole.ci,
+        pdi=whole.di,
+        band=whole.band,
+        provisional=whole.provisional,
+        critical_findings=sum(critical.values()),
+        units=[
+            Score(
+                *(u.unit.turbine, f"Unit {u.unit.id}", (u.unit.id,), "", u.indicator.ci, u.indicator.band),
+                *(1 / assessed if u.assessed else 0.0, u.unit.id in flagged),
+            )
+            for u in card.units
+        ],
+        components=_components(card, critical),
+        parts=[
+            _part(part, shares.get(part, 0) * part.scored, part in critical, year)
+            for part in card.parts
+            if part.scored or part.blank
+        ],
+        capacity_mw={unit.id: unit.capacity_mw for unit in plant.units},
+        capacity_class=next(name for start, name in _CAPACITY_MW if round(plant.capacity_mw, 6) >= start),
+        age_class=next((name for start, name in _AGE_YEARS if age >= start), "Not stated"),
+    )
+
+
+def _components(card: Scorecard, critical: dict[PartScore, int]) -> list[Score]:
+    """Units whose component is the very same parts have one between them."""
+    shares = dict(component_shares(card.assessed))
+    found: dict[tuple[PartScore, ...], dict[str, ComponentScore]] = defaultdict(dict)
+    for unit in card.units:
+        for component in unit.components.values():
+            if component.indicator.applies:
+                found[tuple(component.parts)][unit.unit.id] = component
+    return [
+        Score(
+            *(first.guide.key, first.guide.name, tuple(by_unit), "", first.indicator.ci, first.indicator.band),
+            *(fsum(shares.get(one, 0) for one in by_unit.values()), not critical.keys().isdisjoint(parts)),
+        )
+        for parts, by_unit in found.items()
+        for first in [next(iter(by_unit.values()))]
+    ]
+
+
+def _part(part: PartScore, share: float, critical: bool, year: int) -> Score:
+    item, ci, since = part.item, part.ci, part.in_service
+    entered = {c.parameter.key: c.score for c in part.cells if c.origin == "entered" and c.score is not None}
+    return Score(
+        *(f"{item.component}/{item.part}", part.name, item.units, item.label, ci, None if ci is None else band(ci)),
+        *(share, critical, entered, year - since.year if since else None, bool(since and since.assumed)),
+    )

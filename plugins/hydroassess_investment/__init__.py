@@ -1,0 +1,28 @@
+"""Impact indices and budget plans: the methods, and the plain functions of arrays that lie under them."""
+
+from typing import TYPE_CHECKING
+
+from hydroassess import Command, hookimpl, lazy_exports
+
+if TYPE_CHECKING:
+    from hydroassess_investment.money import net_present_value
+    from hydroassess_investment.schedule import Schedule, best_schedule
+else:
+    __getattr__ = lazy_exports(
+        __name__, {"net_present_value": "money", **dict.fromkeys(("Schedule", "best_schedule"), "schedule")}
+    )
+
+__all__ = ["Schedule", "best_schedule", "net_present_value"]
+
+
+@hookimpl
+def register_methods() -> list[Command]:
+    return [
+        Command("investment", "Rank a plant's assets, and fit its measures to a budget."),
+        Command("investment impact", "The three impact indices of each asset of a plant.", f"{__name__}.impact:impact"),
+        Command(
+            "investment plan",
+            "The best measures under yearly budgets, for a plant or a fleet.",
+            f"{__name__}.plan:plan",
+        ),
+    ]

@@ -1,0 +1,137 @@
+"""`investment plan`"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from hydroassess import InputError, Result, count, method, some
+from hydroassess_investment import views
+from hydroassess_investment.candidates import Candidate, candidates_of
+from hydroassess_investment.choice import Choice
+from hydroassess_investment.estate import FORMULAS, Estate, estate_of
+from hydroassess_investment.inputs import RELIABILITY_RATE, PlanInputs
+from hydroassess_investment.schedule import GAP
+
+_SHOWN = 60  # rows of unfunded measures, beyond which they go only to files
+
+
+@method(
+    title="Investment plan",
+    example="--plant larch --budget 1500000USD --years 5 --price 55USD/MWh --rate 6% --life 30 --out plan.html",
+    labels={
+        "attention": "To be answered first",
+        "plan": "The plan",
+        "years": "Each year, and what more budget would buy",
+        "unfunded": "Not funded, and the next in line",
+        "plants": "By plant",
+        "npv_usd": "Net present value",
+        "gain_mwh": "Gain a year",
+        "payback_years": "Payback (years)",
+        "reliability_removed": "Reliability impact removed",
+        "added_mw": "Capacity added",
+        "npv_per_dollar": "Present value of one more dollar",
+        "removed_per_million": "Impact removed by a million dollars more",
+        "more_budget_usd": "More budget needed",
+        "funded": "Measures funded",
+        "accepted": "Measures accepted",
+        "uncosted": "With no cost",
+        "unfunded_critical": "Critical findings unfunded",
+        "gap": "Proven within this of the best (%)",
+    },
+)
+def plan(inputs: PlanInputs) -> Result:
+    """Choose the accepted measures to do, and the year of each, under yearly budgets.
+
+    It is for the plant of --plant, with which it is then stored for the assessment report; or else for all the plants
+    in the store. Safety measures are always in, as early as they can be. One with no cost is listed, and never planned.
+    """
+    plants = inputs.chosen_plants
+    if not any(one.status == "accepted" for plant in plants for one in plant.measures):
+        whose = f"{plants[0].id} has no" if len(plants) == 1 else "No plant has an"
+        raise InputError(
+            f"{whose} accepted measure. Accept some with `hydroassess measures sheet` and `measures import`."
+        )
+    estates = [estate_of(plant) for plant in plants]
+    candidates = candidates_of(estates, inputs)
+    choice = Choice(candidates, inputs)
+    attention, unfunded = (
+        list(views.attention_rows(choice, candidates, estates)),
+        views.unfunded_rows(choice, candidates),
+    )
+    value, bound = choice.schedule.value, choice.schedule.bound
+    figures = {
+        **views.totals(list(choice.years), choice),
+        "funded": len(choice.years),
+        "accepted": len(candidates),
+        "uncosted": sum(one.cost is None for one in candidates),
+        "unfunded_critical": sum(row["matter"].startswith("Critical") for row in attention),
+        "gap": (bound - value) / abs(value) if value else 0.0 if bound == value else None,
+    }
+    return Result(
+        figures=figures,
+        tables={
+            "attention": attention,
+            "plan": views.funded_rows(choice),
+            "years": views.year_rows(choice),
+            "plants": [] if inputs.plant else views.plant_rows(choice, estates),
+            "unfunded": unfunded,
+        },
+        main_table="plan",
+        details=["unfunded"] * (len(unfunded) > _SHOWN),
+        charts=[views.spending_chart(choice)] * bool(choice.spent.any()),
+        summary=f"From {inputs.calendar[0]} to {inputs.calendar[-1]}, it funds {len(choice.years)} of "
+        f"{count(len(candidates), 'accepted measure')}, for {figures['cost_usd']:,.0f} of {sum(inputs.budgets):,.0f} "
+        "USD.",
+        notes=list(_notes(inputs)),
+        warnings=list(_warnings(choice, candidates, estates, figures)),
+        subject=inputs.plant.name if inputs.plant else count(len(estates), "plant"),
+    )
+
+
+def _warnings(
+    choice: Choice, candidates: Sequence[Candidate], estates: Sequence[Estate], figures: views.Row
+) -> Iterator[str]:
+    met = {one.group for one in choice.years}
+    if unsafe := [one.name for one in candidates if one.measure.safety and one.group not in met]:
+        yield f"No money is set aside for these safety measures, which could not be planned: {some(unsafe)}."
+    if critical := figures["unfunded_critical"]:
+        yield (
+            f"{count(critical, 'critical finding is', 'critical findings are')} unfunded. To force a measure in, mark "
+            "it as safety."
+        )
+    if uncosted := figures["uncosted"]:
+        yield f"{count(uncosted, 'accepted measure has', 'accepted measures have')} no cost, and could not be weighed."
+    if figures["gap"] is None or figures["gap"] > GAP:
+        yield f"Time ran out before this was proven within {GAP:.1%} of the best. Allow more with --seconds."
+    if choice.inputs.goal != "npv" and (
+        unseen := [e.plant.id for e in estates if e.scores is None and e.plant.measures]
+    ):
+        yield f"With no visit, these have no reliability impact to remove: {some(unseen)}."
+    if choice.inputs.goal == "reliability" and len({one.estate.plant.id for one in candidates}) > 1:
+        yield "Each plant's impact counts alike, whatever its size. --goal reliability-mw weighs it by capacity."
+    if any(estate.plant.invented for estate in estates):
+        yield "This plan is for invented plants or measures, as an example."
+
+
+def _notes(inputs: PlanInputs) -> Iterator[str]:
+    if inputs.goal == "npv":
+        yield "The plan has the greatest net present value that the budgets allow."
+    else:
+        rate = RELIABILITY_RATE if inputs.rate is None else inputs.rate
+        yield (
+            "The plan removes the most reliability "
+            f"impact{', times each plant’s capacity,' * (inputs.goal != 'reliability')} "
+            f"that the budgets allow. So that sooner is better, it is discounted at {rate:.1%} a year. A part's "
+            "impact is "
+            f"credited to one measure only. {FORMULAS}"
+        )
+    yield (
+        f"Each measure's {inputs.cost} cost falls at the start of its year. Its energy at the price, and its saving, "
+        "come "
+        f"at the end of each year of its life. Present values are at the start of {inputs.calendar[0]}, with no "
+        "inflation. Payback is cost over yearly benefit. A gain or saving that is not entered counts for nothing."
+    )
+    yield (
+        "The value of more budget is that of the last dollar if measures could be done in part. They cannot, so each "
+        "unfunded measure has the least that would add it to the plan as it stands."
+    )

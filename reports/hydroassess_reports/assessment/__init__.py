@@ -1,0 +1,1 @@
+"""The assessment report, a section to a module."""

@@ -1,0 +1,114 @@
+"""The assessment report: the facility, its condition and performance, and what to do, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import fsum
+
+from hydroassess.blocks import Block, Column, Heading, Report, Table, Text
+from hydroassess.dossier import FullDossier
+from hydroassess.measures.impacts import Impacts
+from hydroassess.runs import Run
+from hydroassess.text import count
+from hydroassess_reports.assessment.facility import constraints, units_table
+from hydroassess_reports.assessment.indices import indices
+from hydroassess_reports.assessment.measures import measures, ranked, studies
+from hydroassess_reports.assessment.performance import performance
+from hydroassess_reports.phrases import missing, private_report
+from hydroassess_reports.run_pages import run_blocks, run_sections
+from hydroassess_reports.site_visit.background import the_method, the_plant
+from hydroassess_reports.site_visit.findings import findings_table, summary
+from hydroassess_reports.site_visit.overview import heat_map
+
+_PLAN = "investment plan"
+_CRITICAL = 40  # shown; the site-visit report has them all
+
+
+def assessment_report(dossier: FullDossier) -> Report:
+    card = dossier.review.card
+    impacts = Impacts(dossier.scores, dossier.measures, dossier.performance)
+    every = ranked(dossier, impacts)
+    plan = next((run for run in reversed(dossier.runs) if run.method == _PLAN), None)
+    placed = {plan and plan.id, dossier.performance and dossier.performance.run}
+    blocks = [
+        *summary(dossier.review),
+        *_outlook(dossier, impacts),
+        *the_plant(card, "The facility"),
+        units_table(card),
+        *constraints(dossier),
+        *_condition(dossier),
+        *performance(dossier),
+        *indices(impacts, dossier.plant, {key: guide.name for key, guide in card.equipment.guides.items()}),
+        *measures(dossier, every, "process"),
+        *measures(dossier, every, "equipment"),
+        *studies(dossier, every),
+        *_plan(dossier, plan),
+        *the_method(card),
+        *_signatures(dossier),
+        *run_sections((run for run in dossier.runs if run.id not in placed), dossier.units),
+    ]
+    return private_report(dossier, "Assessment report", blocks)
+
+
+def _outlook(dossier: FullDossier, impacts: Impacts) -> Iterator[Block]:
+    found, accepted, said = dossier.performance, impacts.accepted, []
+    if found and found.actual_mwh:
+        best = max(level or 0 for level in (found.actual_mwh, found.cpl_mwh, found.ipl_mwh, found.ppl_mwh))
+        more = f", and could make {best / found.actual_mwh - 1:.1%} more from the same water" * (
+            best > found.actual_mwh
+        )
+        said.append(f"The plant makes {found.actual_mwh:,.0f} MWh a year{more}.")
+    if accepted:
+        costs = [one.cost_usd for one in accepted if one.cost_usd is not None]
+        gain, added = (fsum(getattr(one, name) or 0 for one in accepted) for name in ("gain_mwh", "added_mw"))
+        said.append(
+            f"The team recommends {count(len(accepted), 'measure')}, counting alternatives once"
+            + f", to add {gain:,.0f} MWh a year" * bool(gain)
+            + f"{' and' if gain else ', to add'} {added:g} MW" * bool(added)
+            + "."
+        )
+        if costs:
+            who = (
+                "They cost"
+                if len(costs) == len(accepted)
+                else f"Without the {len(accepted) - len(costs)} whose cost is unknown, they cost"
+            )
+            said.append(f"{who} about {float(f'{fsum(costs):.3g}'):,.0f} USD.")
+    if said:
+        yield Text(" ".join(said))
+
+
+def _condition(dossier: FullDossier) -> Iterator[Block]:
+    review, critical = dossier.review, dossier.review.critical
+    yield Heading("Condition")
+    if critical:
+        some = f" These are the worst {_CRITICAL} of {len(critical):,}." * (len(critical) > _CRITICAL)
+        yield Text(f"Critical findings, to be evaluated now.{some} The site-visit report has every score.", "note")
+        yield findings_table(critical[:_CRITICAL], review.card)
+    else:
+        yield Text("No physical or test score is under 3. The site-visit report has every score.")
+    yield Heading("By component and unit", 2)
+    yield from heat_map(review)
+
+
+def _plan(dossier: FullDossier, run: Run | None) -> Iterator[Block]:
+    command = f"{_PLAN} --plant {dossier.plant} --budget AMOUNT --years N --price PRICE --rate RATE --life YEARS"
+    yield Heading("Investment plan")
+    if run is None:
+        yield missing("The measures have not been fitted to a budget.", command)
+        return
+    if dossier.measures_time > run.time:
+        yield missing("Measures have changed since this plan was made, so a new one is needed.", command)
+    yield from run_blocks(run, dossier.units, 2)
+
+
+def _signatures(dossier: FullDossier) -> Iterator[Block]:
+    named = [(row["role"], row["name"]) for row in dossier.plan.people if row["name"]][:1] if dossier.plan else []
+    columns = [Column("Role", share=24), Column("Name", share=26), Column("Signature"), Column("Date", share=14)]
+    yield Heading("Sign-off")
+    yield Table(
+        columns,
+        [[*one, "", ""] for one in (*(named or [("Assessment lead", "")]), ("Reviewer", ""))],
+        form=True,
+        whole=True,
+    )

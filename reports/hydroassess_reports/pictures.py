@@ -1,0 +1,38 @@
+"""Users' pictures: checking that they are what they claim, and keeping only their pixels."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from typing import Literal
+
+from PIL import Image, ImageOps
+
+MAX_PIXELS = 64_000_000
+
+
+def cleaned(content: bytes, kind: Literal["PNG", "JPEG"], longest: int) -> bytes:
+    """Upright, no larger than `longest`, and with no metadata. Raises ValueError with what to do."""
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as given,
+        ):
+            if given.width * given.height > MAX_PIXELS:
+                raise Image.DecompressionBombError
+            given.thumbnail((longest, longest), reducing_gap=1.0 if given.format == "JPEG" else 2.0)
+            picture = ImageOps.exif_transpose(given).convert("RGBA")
+    except Image.DecompressionBombError:
+        raise ValueError(f"it is over the limit of {MAX_PIXELS // 10**6} million pixels. Make it smaller.") from None
+    except Exception:  # each decoder fails in its own way
+        raise ValueError("it is not a whole PNG or JPEG picture. Save it as one.") from None
+    bare = Image.new("RGBA", picture.size, (255, 255, 255, 0 if kind == "PNG" else 255))
+    bare.alpha_composite(picture)
+    written = io.BytesIO()
+    (bare if kind == "PNG" else bare.convert("RGB")).save(written, kind, quality=85)
+    return written.getvalue()
+
+
+def size_of(content: bytes) -> tuple[int, int]:
+    with Image.open(io.BytesIO(content)) as picture:
+        return picture.size
