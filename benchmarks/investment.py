@@ -39,7 +39,7 @@ def write(name, rows):
 
 
 def prepare():
-    """Invented, scored plants. Of their measures, a tenth need another, a fifth are alternatives, and 3% are for safety."""
+    """Invented, scored plants. Of the measures, 10% need another, 20% are alternatives, and 3% are for safety."""
     rng, total = random.Random(7), 0
     unit = '[[units]]\nid = "{}"\nturbine = "francis"\ncapacity = "50 MW"\n'
     for plant in range(PLANTS):

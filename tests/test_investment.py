@@ -4,6 +4,7 @@ import random
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import LinearConstraint, milp
 
 from hydroassess_investment import best_schedule, net_present_value
 from pages import report
@@ -167,3 +168,20 @@ def test_an_uncosted_safety_measure_is_listed_first_and_nothing_is_planned_on_it
     result = visited.json(f"investment plan --budget 9USD {MONEY}")
     assert not funded(result) and result["tables"]["attention"][0]["matter"] == "Safety measure left out"
     assert "No money is set aside" in result["warnings"][0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_large_plan_is_within_its_proven_gap(seed):
+    rng = np.random.default_rng(seed)
+    costs, later = rng.lognormal(12, 1, 70), 1.06 ** -np.arange(4.0)
+    values, budgets = (costs * rng.normal(0.6, 0.7, 70))[:, None] * later, np.full(4, costs.sum() / 12)
+    rows = [
+        LinearConstraint(np.kron(costs / 1e5, np.eye(4)), ub=budgets / 1e5),
+        LinearConstraint(np.kron(np.eye(70), np.ones(4)), ub=1),
+    ]
+    plain = milp(-values.ravel() / 1e5, constraints=rows, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0.002})
+    found = best_schedule(values, costs, budgets)
+    done = np.flatnonzero(found.years >= 0)
+    assert found.value == approx(values[done, found.years[done]].sum())
+    assert (np.bincount(found.years[done], costs[done], 4) <= budgets).all()
+    assert -1e5 * plain.fun * (1 - 1e-9) <= found.bound <= 1.005 * found.value

@@ -18,6 +18,7 @@ import pytest
 from pytest import approx
 
 from hydroassess_app import run_method
+from pages import report
 from samples import CFS, ROOT, daily
 
 SPILL = "spillway days g.csv --limit 10m3/s"
@@ -29,7 +30,7 @@ def examples(page):
 
 @pytest.fixture
 def spillway(cedar, install):
-    _, hook, module, reader = examples("plugins.md")
+    _, hook, module, reader, _ = examples("plugins.md")
     site = install("spillway", code=hook.replace("hydroassess_spillway.days", "spillway_days") + reader)
     (site / "spillway_days.py").write_text(module + "print('noise')")
     cedar.write("g.csv", daily([4, 15, 12, None, 8]))
@@ -219,11 +220,21 @@ def test_each_example_in_the_help_and_the_manual_runs_offline(cli, monkeypatch):
     paths = [path for row in cli.json("plugins list")["tables"]["plugins"] for path in row["methods"]]
     pages = [
         (ROOT / f"docs/{page}.md").read_text("utf-8").replace("\\\n", "")
-        for page in ("hydrology", "headwater", "reservoirs", "reaches", "load", "fleet", "performance")
+        for page in (
+            "hydrology",
+            "headwater",
+            "reservoirs",
+            "reaches",
+            "load",
+            "fleet",
+            "performance",
+            "investment",
+            "reports",
+        )
     ]
     texts = [*(cli(f"{path} --help").out for path in paths), *pages]
     commands = [command for text in texts for command in re.findall(r"(?m)^ *hydroassess ([^#\n]*)", text)]
-    assert len(commands) == 57
+    assert len(commands) == 71
     for command in dict.fromkeys(commands):
         assert cli(*shlex.split(command)).out
     assert len(charts_of((cli.folder / "headwater.html").read_text(encoding="utf-8"))) == 2
@@ -234,3 +245,9 @@ def test_the_manuals_python_runs(cli):
     exec(examples("methods.md")[0], names := {})
     assert names["energy"] == approx(8.76 * 9.81 * 0.85 * 20 * 22.5) == names["result"].figures["annual_energy_mwh"]
     assert (cli.folder / "duration.html").exists()
+
+
+def test_the_manuals_report_runs(cedar, install):
+    install("worst", code=examples("plugins.md")[4])
+    cedar.enter("1,turbine,runner,,2,5,")
+    assert ["Runner", "1", "3.0"] in report(cedar, "worst").rows

@@ -19,6 +19,7 @@ PICTURES = {
     "reaches": ("hydrology reaches", "by class"),
     "load": ("load curve", "Load duration"),
     "performance": ("larch-performance.html", "actual to"),
+    "investment": ("larch-assessment.html", "Spending by year"),
     "sampling": ("fleet-sample.html", "region"),
 }
 

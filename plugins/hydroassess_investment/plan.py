@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
 
 from hydroassess import InputError, Result, count, method, some
 from hydroassess_investment import views
@@ -12,7 +13,7 @@ from hydroassess_investment.estate import FORMULAS, Estate, estate_of
 from hydroassess_investment.inputs import RELIABILITY_RATE, PlanInputs
 from hydroassess_investment.schedule import GAP
 
-_SHOWN = 60  # rows of unfunded measures, beyond which they go only to files
+_SHOWN = 60  # rows, beyond which a table goes only to files
 
 
 @method(
@@ -20,6 +21,7 @@ _SHOWN = 60  # rows of unfunded measures, beyond which they go only to files
     example="--plant larch --budget 1500000USD --years 5 --price 55USD/MWh --rate 6% --life 30 --out plan.html",
     labels={
         "attention": "To be answered first",
+        "attention_first": "To be answered first: the start of a long list",
         "plan": "The plan",
         "years": "Each year, and what more budget would buy",
         "unfunded": "Not funded, and the next in line",
@@ -71,13 +73,14 @@ def plan(inputs: PlanInputs) -> Result:
         figures=figures,
         tables={
             "attention": attention,
+            "attention_first": _first_of_each(attention) if len(attention) > _SHOWN else [],
             "plan": views.funded_rows(choice),
             "years": views.year_rows(choice),
             "plants": [] if inputs.plant else views.plant_rows(choice, estates),
             "unfunded": unfunded,
         },
         main_table="plan",
-        details=["unfunded"] * (len(unfunded) > _SHOWN),
+        details=[name for name, rows in (("attention", attention), ("unfunded", unfunded)) if len(rows) > _SHOWN],
         charts=[views.spending_chart(choice)] * bool(choice.spent.any()),
         summary=f"From {inputs.calendar[0]} to {inputs.calendar[-1]}, it funds {len(choice.years)} of "
         f"{count(len(candidates), 'accepted measure')}, for {figures['cost_usd']:,.0f} of {sum(inputs.budgets):,.0f} "
@@ -86,6 +89,11 @@ def plan(inputs: PlanInputs) -> Result:
         warnings=list(_warnings(choice, candidates, estates, figures)),
         subject=inputs.plant.name if inputs.plant else count(len(estates), "plant"),
     )
+
+
+def _first_of_each(attention: Sequence[views.Row]) -> list[views.Row]:
+    kinds = groupby(attention, key=lambda row: row["matter"].partition(":")[0])
+    return [row for _, rows in kinds for row in islice(rows, _SHOWN // 3)]
 
 
 def _warnings(

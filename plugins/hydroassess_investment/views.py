@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from math import fsum
 from typing import Any
 
-from hydroassess import Chart, Line
+from hydroassess import Chart, Line, Score
 from hydroassess_investment.candidates import NO_COST, Candidate
 from hydroassess_investment.choice import Choice, removed_by
 from hydroassess_investment.estate import Estate
@@ -52,7 +52,8 @@ def attention_rows(choice: Choice, candidates: Sequence[Candidate], estates: Seq
     for estate in estates:
         if estate.scores is None or estate.impacts is None:
             continue
-        answers: dict[int, list[Candidate]] = {n: [] for n, part in enumerate(estate.scores.parts) if part.critical}
+        parts = estate.scores.parts
+        answers: dict[int, list[Candidate]] = {n: [] for n, part in enumerate(parts) if part.critical}
         for one in (one for one in candidates if one.estate is estate):
             for n in estate.impacts.critical(one.measure):
                 answers[n].append(one)
@@ -62,9 +63,9 @@ def attention_rows(choice: Choice, candidates: Sequence[Candidate], estates: Seq
             if one.status == "done" and one.visit >= str(estate.visit and estate.visit.date)
             for n in estate.impacts.critical(one)
         }
-        for n, own in answers.items():
+        for n, own in sorted(answers.items(), key=lambda pair: -_impact(parts[pair[0]])):
             if n not in done and not any(one in choice.years for one in own):
-                part = estate.scores.parts[n]
+                part = parts[n]
                 place = f"{part.key.split('/')[0]}, unit {'+'.join(part.units)}"
                 yield {
                     "matter": f"Critical finding unfunded: {part.name} ({place})",
@@ -75,6 +76,10 @@ def attention_rows(choice: Choice, candidates: Sequence[Candidate], estates: Seq
     for one in candidates:
         if one.obstacle == NO_COST and one not in unsafe:
             yield {"matter": "Uncosted measure", **_named(one, choice), "why": one.obstacle}
+
+
+def _impact(part: Score) -> float:
+    return (10 - (part.ci or 0)) * part.share
 
 
 def unfunded_rows(choice: Choice, candidates: Sequence[Candidate]) -> list[Row]:

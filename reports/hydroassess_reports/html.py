@@ -24,6 +24,7 @@ from hydroassess.text import decode
 from hydroassess_reports import palette
 from hydroassess_reports.charts import drawn
 from hydroassess_reports.look import BUILT_IN, Look
+from hydroassess_reports.widths import column_widths
 
 
 def render_html(report: Report, look: Look) -> str:
@@ -48,7 +49,7 @@ def render_html(report: Report, look: Look) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"uri": _uri, "css": _in_css}
+    environment.filters |= {"uri": _uri, "css": _in_css, "widths": column_widths}
     logo = look.logo()
     try:
         template = environment.select_template([f"{look.kind}.html.j2", "report.html.j2"])

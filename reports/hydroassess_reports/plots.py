@@ -142,7 +142,9 @@ def _draw_line(axes: Axes, line: Line, x: Any, y: Any, scale: float, n: int) -> 
         if line.low is not None:
             axes.vlines(x, *(np.array(end, dtype=float) * scale for end in (line.low, line.high)), color=colour)
     elif line.style == "dots":
-        axes.plot(x, y, ".", color=MUTED, alpha=0.45, markersize=5, markeredgewidth=0, label=label)
+        axes.plot(
+            x, y, ".", color=MUTED, alpha=0.45, markersize=5, markeredgewidth=0, rasterized=len(x) > 300, label=label
+        )
     elif line.style == "dashed":
         axes.plot(x, y, color=MUTED, linestyle=_DASHES[2], linewidth=1.2, label=label)
     else:

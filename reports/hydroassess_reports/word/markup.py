@@ -8,10 +8,10 @@ from xml.sax.saxutils import escape, quoteattr
 
 from hydroassess.blocks import Column, Entry, Figures, Table
 from hydroassess_reports.palette import BAND_FILL
+from hydroassess_reports.widths import column_widths, text_of
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ALIGNED = {"left": "", "centre": '<w:jc w:val="center"/>', "right": '<w:ind w:right="70"/><w:jc w:val="right"/>'}
-_LETTER, _MARGINS = 88, 220  # in twentieths of a point, for sizing a compact table's columns
 KEEP = "<w:keepNext/>"
 
 
@@ -49,7 +49,7 @@ class Markup:
         return self._table("Form Table", [width] * len(cells), [_row(cells, "<w:cantSplit/>")], False) if cells else ""
 
     def table(self, block: Table) -> str:
-        columns, widths = block.columns, self._widths(block)
+        columns, widths = block.columns, [round(self.width * share / 100) for share in column_widths(block)]
         head = [
             _cell(
                 self.paragraph("Table Heading", run(column.title), _ALIGNED[column.align]),
@@ -62,7 +62,7 @@ class Markup:
         for n, row in enumerate(block.rows, 1):
             is_last = n == len(block.rows)
             if _is_note(row, columns):
-                note = self.paragraph("Table Detail", run(_text(row[0]), "<w:i/>"))
+                note = self.paragraph("Table Detail", run(text_of(row[0]), "<w:i/>"))
                 spanned = _cell(note, sum(widths[1:]), f'<w:gridSpan w:val="{len(columns) - 1}"/>')
                 rows.append(_row([_cell(self.paragraph("Table Detail", ""), widths[0]), spanned], ""))
                 continue
@@ -71,7 +71,7 @@ class Markup:
                 self._entry(cell, keep + _ALIGNED[column.align], width, block.total and is_last)
                 for cell, column, width in zip(row, columns, widths, strict=True)
             ]
-            is_short = all(len(_text(cell)) < 1500 for cell in row)  # or it might not fit on any one page
+            is_short = all(len(text_of(cell)) < 1500 for cell in row)  # or it might not fit on any one page
             rows.append(_row(cells, "<w:cantSplit/>" * is_short + '<w:trHeight w:val="340"/>' * block.form))
         return self._table("Form Table" if block.form else "Report Table", widths, rows, True)
 
@@ -95,29 +95,9 @@ class Markup:
             '<w:p><w:pPr><w:spacing w:before="0" w:after="0" w:line="120" w:lineRule="exact"/></w:pPr></w:p>'
         )
 
-    def _widths(self, block: Table) -> list[int]:
-        if not block.compact:
-            shares = [column.share for column in block.columns]
-            rest = max(100 - sum(shares), 5 * shares.count(0)) / max(1, shares.count(0))
-            return [round(self.width * (share or rest) / (sum(shares) + rest * shares.count(0))) for share in shares]
-        texts = [[_text(row[n]) for row in block.rows if len(row) > n] for n in range(len(block.columns))]
-        least, most = [], []
-        for column, own in zip(block.columns, texts, strict=True):
-            words = (word for text in (column.title, *own) for word in text.split())
-            least.append(_MARGINS + _LETTER * min(24, max(map(len, words), default=1)))
-            most.append(max(least[-1], _MARGINS + _LETTER * max(min(len(column.title), 16), *map(len, own), 0)))
-        spare = min(1, max(0, self.width - sum(least)) / max(1, sum(most) - sum(least)))
-        widths = [low + spare * (high - low) for low, high in zip(least, most, strict=True)]
-        scale = min(self.width, max(sum(widths), 0.45 * self.width)) / sum(widths)
-        return [round(width * scale) for width in widths]
-
 
 def _is_note(row: Sequence[str | Entry], columns: Sequence[Column]) -> bool:
     return len(row) == 1 < len(columns)
-
-
-def _text(cell: str | Entry) -> str:
-    return cell if isinstance(cell, str) else cell.text
 
 
 def _fill(entry: Entry) -> str:
