@@ -112,7 +112,7 @@ def test_a_run_is_kept_whole_or_not_at_all(cedar):
     for options, words in [
         ("--plant cedra --out r.csv", 'Did you mean "cedar"'),
         ("--plant cedar --db other.db", "no such store"),
-        ("--plant cedar --out r.pdf", "must end in"),
+        ("--plant cedar --out r.txt", "must end in"),
         ("--plant cedar --out d.html", "is a folder"),
         ("--plant cedar --out r.csv --table curv", 'Did you mean "curve"'),
         ("--plant cedar --out d.html --out r.csv", "is a folder"),
