@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from hydroassess.blocks import Block, Column, Entry, Figures, Heading, Plot, Report, Table, Text
 from hydroassess.runs import INPUTS, READ, Run
 from hydroassess.text import count, series
 from hydroassess_reports.display import Display, Row, filled_columns, is_number, with_intervals
+from hydroassess_reports.widths import lines_of
 
 _HEADLINES = 4
 _WIDEST = 9  # columns; a wider table is cut into several
+_KEPT_WHOLE = 20  # lines. A longer table may run over a page, or it would leave one empty
 _MOST_SOURCES = 12
 _MOST_COLUMNS = 12
 
@@ -200,4 +203,5 @@ def _table(rows: Sequence[Row], names: Sequence[str], display: Display) -> Table
             return display.column(name, values[name])
         return [value + f" ({ends})" * bool(ends) for value, ends, _ in (display.interval(name, row) for row in rows)]
 
-    return Table(columns, list(zip(*map(texts, names), strict=True)), whole=len(rows) <= 20, compact=True)
+    table = Table(columns, list(zip(*map(texts, names), strict=True)), compact=True)
+    return replace(table, whole=len(rows) <= _KEPT_WHOLE and lines_of(table) <= _KEPT_WHOLE)
