@@ -290,3 +290,40 @@ def test_a_plugin_adds_a_report(visited, install):
 def test_each_kind_can_be_written_of_a_visit_with_next_to_nothing(cedar, kind):
     cedar.enter("1,turbine,runner,,,,Only a note")
     assert report(cedar, kind, options="--out a.docx").headings and docx.Document(cedar.folder / "a.docx").tables
+
+
+def test_ones_own_second_copy_of_a_work_plan_empties_nothing(visited):
+    for name in "ab":
+        visited(f"work-plan sheet cedar --date 2024-06-10 --out {name}.xlsx")
+    edit(visited.folder / "a.xlsx", "Team", B10="The lead")
+    visited("work-plan import cedar a.xlsx")
+    edit(visited.folder / "a.xlsx", "Data request", C5="arrived")
+    assert not visited("work-plan import cedar a.xlsx").err
+    edit(visited.folder / "b.xlsx", "Team", B11="An expert")
+    assert 'undo Name of "Assessment lead", Status of' in visited.refused("work-plan import cedar b.xlsx")
+    edit(visited.folder / "a.xlsx", "Team", B10="Another lead")
+    assert "replaced or removed 1 row" in visited("work-plan import cedar a.xlsx").err
+
+
+def test_words_that_a_new_narrative_drops_are_given_back(visited):
+    copy = visited.folder / "report (earlier narrative).md"
+    for text in ("The runner is craked.", "The runner is cracked.\n\nThe dam is sound."):
+        visited.write("words.md", text)
+        report(visited, "assessment", options="--narrative words.md")
+    assert not copy.exists()
+    visited.write("other.md", "# Condition\n\nAnother writer's part.")
+    assert copy.name in visited("report assessment cedar --narrative other.md --out report.html").err
+    assert copy.read_text() == "The runner is cracked.\n\nThe dam is sound.\n"
+
+
+def test_a_long_plan_prints_under_its_heading_with_its_numbers_whole(visited, pdf):
+    words = "Drain the water passage and have a specialist look at each of its joints. " * 3
+    rows = (f"all-station-power-batteries-physical-{n},{words},1234567,100000,9,1,turbine" for n in range(18))
+    visited.measures("id,title,cost low,gain_mwh,ci after,unit,component", *rows)
+    money = "--price 50USD/MWh --rate 6% --life 30 --first-year 2031"
+    visited(f"investment plan --plant cedar --budget 90000000USD {money}")
+    visited("report assessment cedar --out report.pdf")
+    pages = [page.extract_text() for page in PdfReader(visited.folder / "report.pdf").pages]
+    (first,) = (page for page in pages if "The plan" in page.splitlines())
+    assert "Drain the water" in first.partition("The plan\n")[2]
+    assert sum(line.startswith("2031 ") for page in pages for line in page.splitlines()) >= 18

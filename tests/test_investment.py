@@ -185,3 +185,25 @@ def test_a_large_plan_is_within_its_proven_gap(seed):
     assert found.value == approx(values[done, found.years[done]].sum())
     assert (np.bincount(found.years[done], costs[done], 4) <= budgets).all()
     assert -1e5 * plain.fun * (1 - 1e-9) <= found.bound <= 1.005 * found.value
+
+
+def test_a_measure_that_is_done_shuts_out_its_alternatives_until_a_later_visit(visited):
+    header, command = "id,title,status,cost low,gain_mwh,group", f"investment plan --budget 500USD {MONEY}"
+    visited.measures(header, "mend,Mend,done,10,5,way", "renew,Renew,accepted,100,9,way", "big,Big,accepted,600,20,")
+    assert visited.json("investment impact cedar")["figures"]["gain_mwh"] == 20
+    assert {row["measure"]: row["why"] for row in visited.json(command)["tables"]["unfunded"]} == {
+        "big": "It costs more than any year's budget.",
+        "renew": "Its alternative, mend, is done.",
+    }
+    visited.enter("1,turbine,runner,,2,5,", options="--date 2029-06-10")
+    visited.measures(header, "renew,Renew,accepted,120,9,way")
+    assert visited.json("investment impact cedar")["figures"]["gain_mwh"] == 29
+    assert funded(visited.json(command)) == [(2030, "renew")]
+
+
+def test_a_plan_that_is_older_than_the_scores_says_so(visited, monkeypatch):
+    for module in ("measures", "methods"):
+        monkeypatch.setattr(f"hydroassess_app.workflows.{module}.now", lambda: "2001-01-01T00:00:00+00:00")
+    visited.measures(HEADER, "rail,Guard rail,400,,,yes,,")
+    visited(f"investment plan --plant cedar --budget 500USD {MONEY}")
+    assert "The visit has changed since this plan" in report(visited, "assessment").text

@@ -13,7 +13,8 @@ from pytest import approx
 from hydroassess.forms import read_form
 from hydroassess.measures.sheet import MEASURES
 from hydroassess.tables.grid import Grid
-from samples import operating_files
+from pages import report
+from samples import PLANT, operating_files
 
 RUNNER = "1-turbine-runner-physical"
 
@@ -124,7 +125,8 @@ def test_a_workbook_is_edited_and_added_to(visited):
     book.save(visited.folder / "m.xlsx")
     assert visited.json("measures import cedar m.xlsx")["figures"]["accepted"] == 2
     rows = listed(visited)
-    assert rows[RUNNER]["cost_usd"] == 700 and (rows["new-rake"]["component"], rows["new-rake"]["needs"]) == (
+    rake = rows["trashracks-and-intake-new-rake"]
+    assert rows[RUNNER]["cost_usd"] == 700 and (rake["component"], rake["needs"]) == (
         "intake",
         [RUNNER],
     )
@@ -162,6 +164,8 @@ def test_a_second_copy_of_the_sheet_undoes_nothing(visited):
         ("title,cost low", ["A,-5"], "is not from 0"),
         ("title,cost low (EUR)", ["A,5"], "not a unit of money"),
         ("title,cost low", ['A,"1,234"'], "could be"),
+        ("title,cost low", ["A,$1.200"], "could mark thousands"),
+        ("title;cost low;gain_mwh", ["A;2,5;1.250 MWh"], "could mark thousands"),
         ("title,unit", ["A,7"], "not a unit of this plant"),
         ("title,unit,component,part", ["A,3,turbine,wicket-gates"], "not a part"),
         ("title,ci after", ["A,9"], "needs its component"),
@@ -190,3 +194,41 @@ def test_any_cells_give_values_in_range_or_a_problem(rows, data):
         for question in MEASURES.questions:
             if question.kind in ("number", "whole") and (value := answer.values.get(question.key)) is not None:
                 assert math.isfinite(value) and question.span[0] <= value <= question.span[1]
+
+
+def test_ones_own_second_copy_takes_no_answer_back(visited):
+    cost = {"Status": "accepted", "Cost low (USD)": "100"}
+    first, second = edited(visited, "a.csv", **cost), edited(visited, "b.csv", Notes="Ask the maker")
+    further = edited(visited, "c.csv", **cost, Notes="Quoted")
+    corrected = edited(visited, "d.csv", **cost | {"Cost low (USD)": "200"}, Notes="Quoted")
+    visited(f"measures import cedar {first}")
+    assert "would undo its Status and Cost low" in visited.refused(f"measures import cedar {second}")
+    assert not visited(f"measures import cedar {further}").err
+    assert f"Cost low of {RUNNER}" in visited(f"measures import cedar {corrected}").err
+    assert listed(visited)[RUNNER]["cost_usd"] == 200
+
+
+def test_new_rows_without_ids_neither_replace_nor_quietly_repeat_others(visited):
+    header, long = "title,unit,component,cost low", "At the next outage drain the water passage and renew the"
+    for row in ("Replace seals,1,turbine,1", "Replace seals,1,governor,2", f"{long} joints,,,3", f"{long} lining,,,4"):
+        visited.measures(header, row)
+    assert sorted(row["cost_usd"] for row in listed(visited).values() if row["cost_usd"]) == [1, 2, 3, 4]
+    assert visited.measures(header, "Replace seals,1,turbine,1")["figures"]["stored"] == 0
+    (warning,) = visited.measures(header, "Replace the seals,1,turbine,1")["warnings"]
+    assert "much like 1-turbine-replace-seals" in warning
+
+
+def test_measures_outlive_the_names_of_their_units(visited):
+    visited.measures("id,title,unit,component,cost model,gain_mwh", "rewind,Rewind,3,generator,generator rewind,70")
+    cost = round(250_147 * 8**0.817)
+    visited.add_plant(PLANT.replace('id = "3"', 'id = "House"'))
+    visited.enter("1,turbine,runner,,2,5,", options="--date 2029-06-10")
+    impact = visited.json("investment impact cedar")
+    assert (impact["figures"]["cost_usd"], impact["figures"]["gain_mwh"]) == (cost, 70)
+    plan = visited.json("investment plan --plant cedar --goal reliability --budget 1USD")
+    for said in (str(impact["warnings"]), str(plan["warnings"]), report(visited, "assessment").text):
+        assert "rewind. Correct their Unit" in said
+    sheet = edited(visited, "a.csv", Status="accepted")
+    assert visited.json(f"measures import cedar {sheet}")["figures"]["stored"] == 1
+    visited.measures("id,title,status", "rewind,Rewind,done")
+    assert (listed(visited)["rewind"]["status"], listed(visited)["rewind"]["cost_usd"]) == ("done", cost)

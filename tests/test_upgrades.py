@@ -65,5 +65,6 @@ def test_the_fleets_gains_by_hand(cli, fleet):
     assert figures["loss_per_runner_decade"] == approx(0.01) and figures["loss_per_winding_decade"] is None
     assert any("without measures" in text and "1 plant" in text for text in result["warnings"])
     assert cli.json("fleet report")["figures"]["added_energy_mwh"] == 3600
+    assert "would add 24 MW and 3,600 MWh a year (" in " ".join(cli("fleet estimate").out.split())
     cli.measures("title,gain_mwh", "Huge,90000", plant=fleet[0])
     assert cli.json("fleet report")["figures"]["added_energy_mwh"] is None

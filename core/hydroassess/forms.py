@@ -161,6 +161,9 @@ def _choice(text: str, meanings: Mapping[str, Any], offered: Sequence[str] = ())
 
 def _number(cell: object, question: Question, unit: str, mark: str | None) -> float:
     if question.unit and isinstance(cell, str) and re.search(r"[$A-DF-Za-df-z]", cell):
+        is_dollars = re.fullmatch(r"(\$|USD)? *[-0-9. ]+(\$|USD)?", cell)
+        if (mark == "," or is_dollars) and re.search(r"(?<![0-9.,])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,])", cell):
+            raise ValueError(f"the point in {quoted(cell)} could mark thousands or decimals. Enter a plain number.")
         # With a dollar sign, a comma separates thousands.
         value = parse_quantity(re.sub(r",(?=\d{3}\b)", "", cell) if "$" in cell else cell, question.unit)
     else:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from hydroassess import InputError, Measure, refuse, some
+from hydroassess import Impacts, InputError, Measure, refuse, some
 from hydroassess_investment.estate import Estate
 from hydroassess_investment.inputs import PlanInputs
 from hydroassess_investment.money import net_present_value
@@ -75,7 +75,7 @@ def _of_plant(estate: Estate, inputs: PlanInputs) -> Iterator[Candidate]:
     if ring := Measure.cycle(plant.measures):
         raise InputError(f"At {plant.id}, {' needs '.join(ring)}. Remove one of these needs in its sheet of measures.")
     statuses = {one.id.casefold(): one.status for one in plant.measures}
-    taken = {one.group.casefold(): one.id for one in plant.measures if one.status == "done" and one.group}
+    finished = [one for one in plant.measures if one.status == "done"]
     own = {one.id.casefold(): _candidate(estate, one, inputs) for one in plant.measures if one.status == "accepted"}
     for one in own.values():
         waiting = [name for name in one.measure.needs if statuses.get(name.casefold()) != "done"]
@@ -84,8 +84,8 @@ def _of_plant(estate: Estate, inputs: PlanInputs) -> Iterator[Candidate]:
             one.obstacle = NO_COST
         elif unaccepted := [name for name in waiting if name.casefold() not in own]:
             one.obstacle = f"It needs {some(unaccepted)}, which is not accepted."
-        elif done := taken.get(one.measure.group.casefold()):
-            one.obstacle = f"Its alternative, {done}, is done."
+        elif done := Impacts.done_instead(one.measure, finished):
+            one.obstacle = f"Its alternative, {done.id}, is done."
         elif not any(map(one.allows, inputs.calendar)):
             one.obstacle = "Its years are outside the plan's."
     while blocked := [one for one in own.values() if not one.obstacle and any(other.obstacle for other in one.needs)]:

@@ -50,6 +50,7 @@ def impact(inputs: ImpactInputs) -> Result:
         f"It has no accepted measure, and so no cost impact. Start from `hydroassess measures sheet {plant.id}`."
         * (not whole["measures"]),
         "An asset's cost impact is unknown while one of its measures has no cost." * bool(whole["uncosted"]),
+        *impacts.warnings,
     ]
     return Result(
         figures={name: whole[name] for name in (*first, *whole) if name not in ("asset", "key", "unit", "critical")},

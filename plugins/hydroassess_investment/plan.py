@@ -117,6 +117,7 @@ def _warnings(
         yield f"With no visit, these have no reliability impact to remove: {some(unseen)}."
     if choice.inputs.goal == "reliability" and len({one.estate.plant.id for one in candidates}) > 1:
         yield "Each plant's impact counts alike, whatever its size. --goal reliability-mw weighs it by capacity."
+    yield from (text for estate in estates if estate.impacts for text in estate.impacts.warnings)
     if any(estate.plant.invented for estate in estates):
         yield "This plan is for invented plants or measures, as an example."
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from math import fsum
 from typing import Any
 
@@ -133,6 +134,10 @@ def _why(one: Candidate, choice: Choice) -> str:
         return "No gain or saving is entered." if is_unknown else "It does not pay for itself."
     if waiting := [other.measure.id for other in one.needs if other not in choice.years]:
         return f"It needs {', '.join(waiting)}."
+    inputs = choice.inputs
+    limits = accumulate(inputs.budgets) if inputs.carry_over else inputs.budgets
+    if all((one.cost or 0) > limit for year, limit in zip(inputs.calendar, limits, strict=True) if one.allows(year)):
+        return "It costs more than any year's budget."
     return "The budget does more elsewhere."
 
 

@@ -2,26 +2,38 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from hydroassess.dossier import FullDossier
-from hydroassess.errors import InputError, quoted
+from hydroassess.errors import InputError, nearest, quoted
 from hydroassess.forms import Answer, no_form, read_form
 from hydroassess.measures.impacts import Impacts
-from hydroassess.measures.sheet import MEASURES, STATUSES, basis_of, id_of, measure_of, row_of, unmet_needs
+from hydroassess.measures.sheet import (
+    MEASURES,
+    STATUSES,
+    basis_of,
+    id_of,
+    measure_of,
+    replaced,
+    row_of,
+    undone,
+    unmet_needs,
+)
 from hydroassess.records import Measure
 from hydroassess.result import Result
 from hydroassess.sheets.items import RowError
 from hydroassess.tables.read import read_table_file
-from hydroassess.text import count, fold_name, some
+from hydroassess.text import count, fold_name, series, some
 from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, output_path, store_path
 from hydroassess_app.workflows.dossiers import dossier_of, planned, visited
 from hydroassess_app.workflows.records import keep_records
 from hydroassess_app.workflows.saving import saving
 from hydroassess_db.store import RecordHead, Store, open_store
+
+_COMPARED = 200  # new rows, each with as many that the file lacks
 
 
 def list_measures(plant: str, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
@@ -63,11 +75,11 @@ def import_measures(
     with open_store(store_path(db), write=True) as store:
         dossier = _dossier(store, plant, date, team)
         heads = [] if settle else store.record_heads(Measure, plant=dossier.plant)
-        others = {head.key: head for head in heads if fold_name(head.author) != fold_name(author)}
+        latest = {head.key: head for head in heads}
         known = {one._own_key: one for one in dossier.measures}
         contested = {key for key, n in Counter(one._own_key for one in dossier.measures).items() if n > 1}
         changed: dict[str, tuple[Measure, Answer]] = {}
-        stale = []
+        stale, overwritten = [], []
         for answer in _distinct(answers, dossier.plant, problems):
             before = known.get(fold_name(id_of(answer)))
             try:
@@ -78,10 +90,16 @@ def import_measures(
                 if issued == basis_of(measure) != now_is and not settle and measure._own_key not in contested:
                     stale.append(measure.id)
                     continue
-                _check_not_overtaken(others.get(measure._key) if issued != now_is and issued else None)
+                if issued and issued != now_is and before and (head := latest.get(measure._key)):
+                    _check_not_overtaken(head, author, undone(before, measure))
+                    if columns := replaced(before, measure):
+                        overwritten.append(f"{series(columns)} of {measure.id}")
                 changed[measure._own_key] = measure, answer
             except RowError as error:
                 problems.append(f"{answer.where(error.column)}: {error}")
+        listed = {fold_name(id_of(answer)) for answer in answers}
+        new = [measure for key, (measure, _) in changed.items() if key not in known]
+        warnings += _twins(new, [one for key, one in known.items() if key not in listed])
         known |= {key: measure for key, (measure, _) in changed.items()}
         if problems := problems or list(_broken_needs(list(changed.values()), known)):
             raise InputError(*problems)
@@ -89,9 +107,10 @@ def import_measures(
     if stale:
         warnings.append(
             f"{count(len(stale), 'row')} ({some(stale, 3)}) changed in the store after this file was issued, and not "
-            "in "
-            "the file. The store's was kept. To use the file's, add --settle."
+            "in the file. The store's was kept. To use the file's, add --settle."
         )
+    if overwritten:
+        warnings.append(f"This replaced what you stored after the file was issued: {some(overwritten, 5)}.")
     figures = {"plant": dossier.plant, "stored": len(changed), **_tally(list(known.values()))}
     return Result(figures=figures, warnings=[*warnings, *_doubts(replace(dossier, measures=list(known.values())))])
 
@@ -118,13 +137,31 @@ def _distinct(answers: Sequence[Answer], plant: str, problems: list[str]) -> Ite
             problems.append(f"{answer.where('id')}: {quoted(id_of(answer))} is also at {place}. Give each its own id.")
 
 
-def _check_not_overtaken(head: RecordHead | None) -> None:
-    if head:
+def _check_not_overtaken(head: RecordHead, author: str, lost: Sequence[str]) -> None:
+    """People go on editing a file that they have imported. One that takes their answers back may be another copy."""
+    if lost or fold_name(head.author) != fold_name(author):
+        loss = f", and this row would undo its {series(lost)}" if lost else ""
         raise RowError(
             "id",
-            f"{head.author} changed this measure at {head.time}, after this file was issued. Start again from "
-            "`hydroassess measures sheet`, or add --settle to replace their change.",
+            f"{head.author} changed this measure at {head.time}, after this file was issued{loss}. Start again from "
+            "`hydroassess measures sheet`, or add --settle to replace that change.",
         )
+
+
+def _twins(new: Sequence[Measure], absent: Sequence[Measure]) -> Iterator[str]:
+    """A row that is imported again with other words or another id is a new measure, beside its old self."""
+    titles: dict[tuple[str, ...], dict[str, Measure]] = defaultdict(dict)
+    for one in absent:
+        if one.status == "accepted":
+            titles[tuple(one.units)][one.title] = one
+    for one in new[:_COMPARED]:
+        near = titles[tuple(one.units)].items()
+        alike = [title for title, other in near if len({one.component, other.component} - {""}) < 2]
+        if one.status == "accepted" and (title := nearest(one.title, alike[:_COMPARED], 0.8)):
+            yield (
+                f"{one.id} is new, and much like {titles[tuple(one.units)][title].id}, which is not in this file. Both "
+                "now count. If they are the same, reject one in a fresh `hydroassess measures sheet`."
+            )
 
 
 def _broken_needs(changed: Sequence[tuple[Measure, Answer]], known: Mapping[str, Measure]) -> Iterator[str]:
@@ -146,6 +183,7 @@ def _tally(measures: Sequence[Measure]) -> dict[str, int]:
 def _cautions(dossier: FullDossier) -> Iterator[str]:
     if twice := [key for key, n in Counter(one._own_key for one in dossier.measures).items() if n > 1]:
         yield f"Merged stores differ on {some(twice)}, and both rows are given. Delete one in the sheet, and import it."
+    yield from Impacts(dossier.scores, dossier.measures).warnings
     if dossier.performance is None:
         yield (
             "None is proposed for losses of energy, until you run `hydroassess performance analyze FILE --plant "
@@ -158,6 +196,7 @@ def _doubts(dossier: FullDossier) -> Iterator[str]:
         one.id for one in dossier.measures if one.status == "proposed" and one.cost_usd and not one.cost_model
     ]:
         yield f"Costed, but still only proposed, and so in no plan: {some(waiting)}."
+    yield from Impacts(dossier.scores, dossier.measures).warnings
     most = 8760 * sum(dossier.scores.capacity_mw.values())
     for one in dossier.measures:
         if one.status == "accepted" and (one.gain_mwh or 0) > most + 8760 * (one.added_mw or 0):

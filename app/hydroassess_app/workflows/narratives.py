@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -29,6 +30,13 @@ def narrative_for(store: Store, subject: Subject, kind: str, file: PathLike | No
     except ValueError as error:
         raise InputError(f"{path} cannot be read: {error}. Save it as Markdown, in UTF-8.") from None
     return [Narrative(plant=visit.plant, date=str(visit.date), team=visit.team, report=kind, text=text)]
+
+
+def displaced(store: Store, subject: Subject, kind: str, words: Sequence[Narrative]) -> str:
+    """The stored text, if these words drop any of its lines. They may be another person's, or the wrong file."""
+    stored, kept = _joined(narrative_for(store, subject, kind, None)), set(re.findall(r"\w+", _joined(words)))
+    lines = (re.findall(r"\w+", line) for line in re.sub(r"(?sm)<!--.*?-->|^#[^\n]*", "", stored).splitlines())
+    return stored if any(2 * sum(word in kept for word in line) <= len(line) for line in lines if line) else ""
 
 
 def told(report: Report, words: Sequence[Narrative]) -> tuple[Report, list[str]]:

@@ -102,6 +102,7 @@ def write_report(
         visit, warnings = subject.assessment.visit, [*registry.warnings, *subject.warnings]
         words = narratives.narrative_for(store, subject, kind, narrative) if not declared.public else []
         records += words if narrative else []
+        dropped = narratives.displaced(store, subject, kind, words) if narrative else ""
         frozen = finals.finals_of(store, visit, kind)
         number = None
         if revision is not None or (frozen and not (final or draft)):
@@ -131,6 +132,10 @@ def write_report(
         else report_file(report, path.suffix.lower(), look)
         for path in paths
     }
+    if dropped:
+        copy = paths[0].with_name(f"{paths[0].stem} (earlier narrative).md")
+        contents[copy] = f"{dropped}\n".encode()
+        warnings.append(f"The new narrative drops some of the stored one, which is kept in {copy}.")
     with ExitStack() as stack:
         for path, content in contents.items():
             stack.enter_context(saving(path, _is_work(path), warnings)).write_bytes(content)

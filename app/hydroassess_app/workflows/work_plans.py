@@ -11,13 +11,13 @@ from pathlib import Path
 from hydroassess import layout
 from hydroassess.errors import InputError, refuse
 from hydroassess.forms import no_form, read_form
-from hydroassess.planning.sheets import FORMS
+from hydroassess.planning.sheets import FORMS, losses
 from hydroassess.planning.usual import completed, usual_plan
 from hydroassess.records import WorkPlan
 from hydroassess.result import Result
 from hydroassess.sheets.identity import basis_token, read_identity
 from hydroassess.tables.read import read_table_file
-from hydroassess.text import fold_name
+from hydroassess.text import count, fold_name, some
 from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, output_path, store_path
 from hydroassess_app.workflows.dossiers import plan_of, planned
 from hydroassess_app.workflows.importing import visit_meant
@@ -76,15 +76,19 @@ def import_work_plan(
         start = stored or usual_plan(visit, planned(store, plant, visit.date, visit.team).assessment.equipment)
         plan = replace(start, **sheets, date=str(visit.date), team=visit.team)  # type: ignore[arg-type]
         if stored and not settle and identity.plant and _digest(stored) not in (identity.basis, _digest(plan)):
+            undone, replaced = losses(stored, plan)
+            loss = f", and this file would undo {some(undone, 3)}" if undone else ""
             for head in store.record_heads(WorkPlan, stored._key):
                 refuse(
                     (
-                        fold_name(head.author) != fold_name(author),
-                        f"{head.author} changed this work plan at {head.time}, after {table_file.name} was issued. "
-                        "Start "
-                        "again from `hydroassess work-plan sheet`, or add --settle to replace their changes.",
+                        undone or fold_name(head.author) != fold_name(author),
+                        f"{head.author} changed this work plan at {head.time}, after {table_file.name} was issued"
+                        f"{loss}. Start again from `hydroassess work-plan sheet`, or add --settle to replace that.",
                     )
                 )
+            if replaced:
+                rows = f"{count(len(replaced), 'row')} of the plan that you stored after the file was issued"
+                warnings.append(f"This replaced or removed {rows}: {some(replaced, 3)}.")
         keep_records(store, [plan], author, now())
     counts = {form.key: len(getattr(plan, form.key)) for form in FORMS}
     arrived = sum(row["status"] == "arrived" for row in plan.requests)

@@ -22,6 +22,8 @@ def modelled_cost_usd(measure: Measure, capacity_mw: Mapping[str, float]) -> flo
 
 def with_modelled_cost(measure: Measure, capacity_mw: Mapping[str, float]) -> Measure:
     """The model gives a cost where the team gave none. Where they gave another, it is theirs and not the model's."""
+    if not set(measure.units) <= set(capacity_mw):  # renamed or removed since
+        return measure
     cost = modelled_cost_usd(measure, capacity_mw)
     if {measure.cost_low_usd, measure.cost_high_usd} <= {None, cost} and cost is not None:
         return replace(measure, cost_low_usd=cost, cost_high_usd=cost)

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from hydroassess.names import unit_key
 from hydroassess.records import Measure, PerformanceSummary
 from hydroassess.stored import Score, VisitScores
-from hydroassess.text import fold_name
+from hydroassess.text import fold_name, some
 
 Level = Literal["plant", "unit", "component", "part"]
 Row = dict[str, Any]
@@ -44,10 +44,32 @@ class Impacts:
     def accepted(self) -> list[Measure]:
         """Those that count in sums. Of a group of alternatives, that is the one that adds the most energy."""
         ranked = sorted(
-            (one for one in self._measures if one.status == "accepted"),
+            (one for one in self._measures if one.status == "accepted" and not self.done_instead(one, self._done)),
             key=lambda one: (one.gain_mwh or 0, one.added_mw or 0, sum(self.removed(one).values()), one.id),
         )
         return list({fold_name(one.group) or (one.id,): one for one in ranked}.values())
+
+    @cached_property
+    def _done(self) -> list[Measure]:
+        return [one for one in self._measures if one.status == "done" and one.group]
+
+    @staticmethod
+    def done_instead(measure: Measure, others: Iterable[Measure]) -> Measure | None:
+        """Its alternative that is done. One that was done by an earlier visit than this was accepted at is history."""
+        group = fold_name(measure.group)
+        done = (one for one in others if group and one.status == "done" and fold_name(one.group) == group)
+        return next((one for one in done if one.visit >= measure.visit), None)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of measures for units that were renamed or removed after they were stored."""
+        live = (one for one in self._measures if one.status in ("accepted", "proposed"))
+        strays = [one for one in live if not set(one.units) <= set(self._scores.capacity_mw)]
+        return [
+            f"These measures are for units that the plant does not have at this visit, so their impacts are left out: "
+            f"{some(one.id for one in strays)}. Correct their Unit in `hydroassess measures sheet {first.plant}`."
+            for first in strays[:1]
+        ]
 
     def parts_of(self, measure: Measure) -> list[int]:
         """The places, among the visit's `parts`, of those that a measure is for."""
@@ -87,7 +109,8 @@ class Impacts:
                     lost[n] += share * energy
         on: dict[int, list[tuple[Measure, float]]] = defaultdict(list)
         for one in self.accepted:
-            for n, share in self._spread(level, one.units, one.component, one.part, one.label).items():
+            units = () if level == "plant" else one.units
+            for n, share in self._spread(level, units, one.component, one.part, one.label).items():
                 on[n].append((one, share))
         rows = [self._row(asset, lost.get(n), on[n]) for n, asset in enumerate(self._assets[level])]
         return sorted(rows, key=lambda row: -(row["reliability_impact"] or 0))

@@ -23,12 +23,13 @@ from hydroassess.text import fold_name
 STATUSES = ("proposed", "accepted", "rejected", "done")
 KINDS = ("process", "equipment", "study")
 _YEARS = (FIRST_YEAR, LAST_YEAR)
+_PLACE = ("units", "component", "part", "label")
 
 MEASURES = Form(
     "measures",
     "Measures",
     "Accept or reject each proposal, edit any yellow cell, and add rows of your own. Leave blank what is not known: a "
-    "blank cost is unknown, and never zero. Each header has a note.",
+    "blank cost is unknown, and never zero. Point at a header for its note.",
     [
         Question("id", "Id", width=24, help="Its name. Leave it blank in a new row, unless another needs that one."),
         Question("status", "Status", width=10, choices=STATUSES, help="A new row is accepted, unless it says."),
@@ -82,8 +83,31 @@ def row_of(measure: Measure, card: Scorecard) -> dict[str, Any]:
 
 
 def id_of(answer: Answer) -> str:
-    values = answer.values
-    return str(values.get("id") or slug(values.get("units", ""), values["title"])[:48].strip("-"))
+    """A row with none is named for its place and its words, so that two that differ in either never share one."""
+    if given := answer.values.get("id"):
+        return str(given)
+    name = slug(*(answer.values.get(key, "") for key in (*_PLACE, "title")))
+    return name if len(name) <= 48 else f"{name[:43].strip('-')}-{hashlib.sha256(name.encode()).hexdigest()[:4]}"
+
+
+def undone(before: Measure, after: Measure) -> list[str]:
+    """The titles of the columns that were answered `before`, and are not `after`."""
+
+    def has(one: Measure, key: str) -> bool:
+        value = getattr(one, key)
+        return one.status != "proposed" if key == "status" else value is not False and value not in (None, "", [])
+
+    return [q.title for q in MEASURES.questions if not q.given and has(before, q.key) and not has(after, q.key)]
+
+
+def replaced(before: Measure, after: Measure) -> list[str]:
+    """The titles of the columns whose answers are no longer there."""
+    blank = Measure(id="", title="")
+    return [
+        q.title
+        for q in MEASURES.questions
+        if not q.given and getattr(before, q.key) not in (getattr(after, q.key), getattr(blank, q.key))
+    ]
 
 
 def measure_of(answer: Answer, before: Measure | None, card: Scorecard) -> Measure:
@@ -94,22 +118,27 @@ def measure_of(answer: Answer, before: Measure | None, card: Scorecard) -> Measu
     if not (name := id_of(answer)) or re.search(r"[,;]", name) or len(name) > 200:
         raise RowError("id", f'{quoted(name)} cannot be an id. Use a short one without "," or ";", such as "rewind-2".')
     if "units" in given:
-        given["units"] = _units(given["units"], card)
+        given["units"] = _units(given["units"], before, card)
     if "needs" in given:
         given["needs"] = list(dict.fromkeys(filter(None, re.split(r"\s*[,;]\s*", given["needs"]))))
     given["id"] = name
     start = before or Measure(id=name, title="", status="accepted")
     measure = replace(start, **given, plant=visit.plant, visit=str(visit.date))
-    if start.cost_model and measure.cost_model and {measure.cost_low_usd, measure.cost_high_usd} == {start.cost_usd}:
+    is_modelled = start.cost_model and {measure.cost_low_usd, measure.cost_high_usd} == {start.cost_usd}
+    if is_modelled and measure.cost_model and set(measure.units) <= set(capacity):
         measure = replace(measure, cost_low_usd=None, cost_high_usd=None)  # it follows its units and capacity
     _check(measure)
-    return with_modelled_cost(_placed(measure, card), capacity)
+    # What has left the plant since must not keep the rest of the sheet out.
+    is_unmoved = before and all(getattr(measure, key) == getattr(before, key) for key in _PLACE)
+    return with_modelled_cost(measure if is_unmoved else _placed(measure, card), capacity)
 
 
-def _units(text: str, card: Scorecard) -> list[str]:
+def _units(text: str, before: Measure | None, card: Scorecard) -> list[str]:
     try:
         return list(find_units(re.split(r"\s*[+&]\s*", text), list(card.equipment.units))) if text else []
     except ValueError as error:
+        if before and text == "+".join(before.units):
+            return before.units
         raise RowError("units", str(error)) from None
 
 

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from hydroassess.errors import quoted
 from hydroassess.forms import Form, Question
+from hydroassess.records import WorkPlan
 
 STATUSES = ("requested", "arrived", "in part", "not available", "not needed")
 PHASES = {"preparation_h": "Preparation", "site_h": "On site", "office_h": "Afterwards"}
@@ -62,3 +68,28 @@ FORMS = (
         ],
     ),
 )
+_UNANSWERED = (None, "", False, STATUSES[0])
+
+
+def losses(before: WorkPlan, after: WorkPlan) -> tuple[list[str], list[str]]:
+    """The cells that were answered `before` and are not `after`, and the rows whose answers changed or that went."""
+    undone, replaced = [], []
+    for form in FORMS:
+        now = _named(form, getattr(after, form.key))
+        for name, row in _named(form, getattr(before, form.key)).items():
+            new = now.get(name, {})
+            gone = [q for q in form.questions if row[q.key] not in (*_UNANSWERED, new.get(q.key))]
+            undone += [f"{q.title} of {quoted(name[0])}" for q in gone if new and new[q.key] in _UNANSWERED]
+            replaced += [quoted(name[0])] * bool(gone)
+    return undone, replaced
+
+
+def _named(form: Form, rows: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str, int], Mapping[str, Any]]:
+    """Rows have no ids. They go by their words and subject, and those that share both by their order."""
+    key, named = next(q.key for q in form.questions if q.required and q.kind != "date"), {}
+    seen: Counter[tuple[str, str]] = Counter()
+    for row in rows:
+        name = row[key], row.get("subject", "")
+        seen[name] += 1
+        named[*name, seen[name]] = row
+    return named

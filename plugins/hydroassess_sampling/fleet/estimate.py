@@ -57,7 +57,7 @@ def estimate(inputs: EstimateInputs) -> Result:
     outside = len(list(roll.outsiders()))
     return Result(
         figures=(figures := found.figures() | gains.figures()),
-        summary=answers.summary_of(figures),
+        summary=answers.summary_of(figures) + upgrades.summary_of(figures),
         tables={
             **tables,
             "gains": gains.by_band(),

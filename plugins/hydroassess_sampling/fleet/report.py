@@ -82,7 +82,7 @@ def report(inputs: ReportInputs) -> Result:
     ]
     return Result(
         figures=figures,
-        summary=answers.summary_of(figures),
+        summary=answers.summary_of(figures) + upgrades.summary_of(figures),
         tables={
             **tables,
             "attributes": [row for own in mirrored for row in own],

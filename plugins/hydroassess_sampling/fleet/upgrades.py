@@ -49,6 +49,20 @@ NOTE = (
 )
 
 
+def summary_of(figures: Row) -> str:
+    """A sentence to follow another, or nothing."""
+
+    def said(name: str, unit: str, words: str) -> str:
+        value, low, high = (figures[f"{name}{end}_{unit}"] for end in ("", "_low", "_high"))
+        form = ",.0f" if abs(value) >= 100 else ".3g"
+        has_interval = low is not None and high is not None and low < high
+        return f"{value:{form}} {words}" + (f" ({low:{form}} to {high:{form}})" if has_interval else "")
+
+    totals = (("added_capacity", "mw", "MW"), ("added_energy", "mwh", "MWh a year"))
+    known = [said(*total) for total in totals if abs(figures[f"{total[0]}_{total[1]}"] or 0) > 0]
+    return f" Measures like those accepted would add {' and '.join(known)} to the fleet." * bool(known)
+
+
 class Upgrades:
     """What rests on fewer than `fewest` plants is withheld, and with it a total that is mostly one plant's."""
 

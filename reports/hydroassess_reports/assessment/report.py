@@ -39,6 +39,7 @@ def assessment_report(dossier: FullDossier) -> Report:
         *_condition(dossier),
         *performance(dossier),
         *indices(impacts, dossier.plant, {key: guide.name for key, guide in card.equipment.guides.items()}),
+        *(Text(text, "missing") for text in impacts.warnings),
         *measures(dossier, every, "process"),
         *measures(dossier, every, "equipment"),
         *studies(dossier, every),
@@ -99,6 +100,8 @@ def _plan(dossier: FullDossier, run: Run | None) -> Iterator[Block]:
         return
     if dossier.measures_time > run.time:
         yield missing("Measures have changed since this plan was made, so a new one is needed.", command)
+    elif any(change.time > run.time for change in dossier.changes):
+        yield missing("The visit has changed since this plan was made, so a new one is needed.", command)
     yield from run_blocks(run, dossier.units, 2)
 
 
