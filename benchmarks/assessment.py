@@ -39,7 +39,7 @@ def run(command):
     return measure([*HYDROASSESS, *command.split(), *(["--db", "store.db"] if command != "--help" else [])])
 
 
-def prepare():
+def prepare_scores():
     """An invented plant with nothing shared, and a random score in every cell. Returns the number of parts."""
     unit = '[[units]]\nid = "{}"\nturbine = "francis"\ncapacity = "200 MW"\ncommissioned = 1950\n'
     Path("big.toml").write_text('id = "big"\nname = "Invented"\n' + "".join(map(unit.format, range(1, UNITS + 1))))
@@ -61,8 +61,6 @@ def prepare():
     run("visit workbook big --out full.xlsx --date 2024-06-10")
     run("visit import big 2019.csv --date 2019-06-10")
     shutil.copy("store.db", "two.db")
-    office_work()
-    shutil.copy("store.db", "all.db")
     return len(rows)
 
 
@@ -95,7 +93,9 @@ def office_work():
 
 
 def main(repeats):
-    parts = prepare()
+    parts = prepare_scores()
+    office_work()
+    shutil.copy("store.db", "all.db")
     baseline, results = [], {name: [] for name, *_ in CASES}
     for _ in range(repeats):
         for name, store, command, _ in CASES:

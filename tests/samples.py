@@ -1,10 +1,13 @@
 """Invented inputs that several test files share."""
 
+import io
 import random
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
+from PIL.ExifTags import GPS, IFD, Base
 
 ROOT = Path(__file__).parent.parent
 
@@ -121,6 +124,18 @@ def same_as_statsmodels(rows, fitted, confidence=0.95):
     keys = ("coefficient", "coefficient_se", "coefficient_low", "coefficient_high", "p_value")
     theirs = np.column_stack([fitted.params, fitted.bse, np.asarray(fitted.conf_int(1 - confidence)), fitted.pvalues])
     np.testing.assert_allclose([[row[key] for key in keys] for row in rows], theirs, rtol=1e-6, atol=1e-11)
+
+
+def photo_with_location(size=(400, 200), shade=0):
+    """A camera's JPEG: on its side, with where it was taken and by whom."""
+    exif = Image.Exif()
+    exif[Base.Orientation], exif[Base.Artist] = 6, "SECRETartist"
+    exif.get_ifd(IFD.GPSInfo).update({GPS.GPSLatitudeRef: "N", GPS.GPSLatitude: (47.0, 25.0, 16.7)})
+    content = io.BytesIO()
+    Image.new("RGB", size, (200, shade, 30)).save(
+        content, "JPEG", exif=exif, comment="SECRETcomment", xmp=b"<x>SECRETxmp</x>"
+    )
+    return content.getvalue()
 
 
 def operating_files(cli, units, stem=""):

@@ -1,9 +1,12 @@
 """A mark in every private field, and none in any public output."""
 
 import csv
+import hashlib
 import io
 import re
+import uuid
 from collections import Counter
+from datetime import date
 
 import docx
 import pytest
@@ -12,9 +15,12 @@ from hypothesis import strategies as st
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from hydroassess.visits.model import Visit
+from hydroassess.visits.typed import Typed
+from hydroassess_app.workflows.live import LiveVisit
 from hydroassess_sampling.fleet.export import Entry, _classes
 from pages import all_text, report
-from samples import WIDGET, operating_files
+from samples import WIDGET, operating_files, photo_with_location
 
 FORMATS = ("html", "docx", "pdf")
 NUMBERS = r"47\.42|121\.7|87\.3|2\.345|765,?432|654,?321"
@@ -58,6 +64,12 @@ def enter_marked(cli, mark, plant="cedar", file_mark=""):
         ["QZX1", "widget", "a", "", "1", ""],
     )
     cli(f"visit import {plant}", scores, *visit)
+    live = LiveVisit(cli.folder / "hydroassess.db", Visit(plant, date(2024, 6, 10), mark("team")))
+    (item,) = (item for item in live.parts if item.label)
+    live.add_photo(item, photo := photo_with_location(), photo, mark("by"))
+    assert not live.enter(
+        [Typed(uuid.uuid4().hex, item, f"photo:{hashlib.sha256(photo).hexdigest()}", mark("caption"))], mark("by")
+    )
     for header, row in (
         ("role,name,organisation,contact,responsibility,authority,accountability", None),
         ("date,activity,who,effect", ["2024-06-11", "?activity", "?who", "?effect"]),
@@ -124,6 +136,7 @@ def test_no_public_report_holds_anything_that_a_user_typed(cli, marked, pdf):
 
     for text in written(cli, "report public cedar"):
         assert not re.findall(r"(?i)secret|cedar|qzx|widget|francis", text)
+        assert not re.search("jpe?g|DCTDecode", text.replace('Extension="jpeg" ContentType="image/jpeg"', ""))
         assert "30 to 100 MW" in text and "60 years or more" in text and "Potential: modern" in text
     assert not re.findall(NUMBERS + r"|32\.7|1958|2024", words_of(all_text(cli.folder / "out.html")))
     assert "Logo" not in all_text(cli.folder / "out.docx")
@@ -183,7 +196,20 @@ def test_users_text_stays_text_in_every_report(cli, marked):
         for kind in ("work-plan", "inspection-form", "data", "assessment")
     ]
     assert not {tag for page in pages for tag in page.tags} & {"i", "script"}
-    names = ("name", "note", "label", "team", "by", "guide", "reason", "title", "planname", "planhazard", "narrative")
+    names = (
+        "name",
+        "note",
+        "label",
+        "team",
+        "by",
+        "guide",
+        "reason",
+        "title",
+        "planname",
+        "planhazard",
+        "caption",
+        "narrative",
+    )
     for text in ("".join(page.text for page in pages), "".join(map(all_text, cli.folder.glob("*.docx")))):
         assert [name for name in names if mark(name) not in text] == []
     assert mark("label") in cli("score cedar").out

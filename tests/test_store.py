@@ -73,7 +73,7 @@ def test_the_migrations_build_the_schema_of_the_tables(cedar):
 def test_an_older_store_is_backed_up_then_migrated_whole_or_not_at_all(visited, tmp_path, monkeypatch, fails):
     folder = shutil.copytree(connection.MIGRATIONS, tmp_path / "migrations")
     (folder / "versions/next.py").write_text(
-        "import sqlalchemy as sa\nfrom alembic import op\nrevision, down_revision = 'next', '0003'\ndef upgrade():\n"
+        "import sqlalchemy as sa\nfrom alembic import op\nrevision, down_revision = 'next', '0004'\ndef upgrade():\n"
         "    with op.batch_alter_table('change', recreate='always') as table:\n"
         "        table.add_column(sa.Column('extra', sa.String()))\n" + "    op.execute('DELETE FROM change')\n" * fails
     )
@@ -86,7 +86,7 @@ def test_an_older_store_is_backed_up_then_migrated_whole_or_not_at_all(visited, 
             assert (visited.folder / "hydroassess.db").read_bytes() == content
         else:
             assert visited.json("score cedar") == before
-    assert visited.json("score cedar --db hydroassess.db.schema-0003.bak") == before
+    assert visited.json("score cedar --db hydroassess.db.schema-0004.bak") == before
 
 
 @pytest.mark.parametrize("statement", ["UPDATE revision SET value = '9'", "DELETE FROM revision", "DELETE FROM change"])

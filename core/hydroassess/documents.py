@@ -49,11 +49,14 @@ D = TypeVar("D", bound=Document)
 class Source:
     """A TOML file that has been parsed, and can say on which line a value stands."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, data: dict[str, Any] | None = None) -> None:
+        """With `data`, as from a form, no file is read, and `path` only names it."""
+        self.path, self._text, self.data = path, "", data or {}
         try:
+            if data is not None:
+                return
             self._text, _ = decode(read_bytes(path, LIMIT_MB))
-            self.data: dict[str, Any] = tomllib.loads(self._text.replace("\xa0", " "))  # as pasted from a page
+            self.data = tomllib.loads(self._text.replace("\xa0", " "))  # as pasted from a page
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(
                 f"{path} is not valid TOML: {error}. Put text in straight quotes, as in "

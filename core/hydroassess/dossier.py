@@ -14,6 +14,7 @@ from hydroassess.stored import VisitScores
 if TYPE_CHECKING:
     from hydroassess.runs import Run
     from hydroassess.scoring.review import Review
+    from hydroassess.visits.asides import Aside
     from hydroassess.visits.log import Change
 
 
@@ -43,7 +44,7 @@ class FullDossier(Dossier):
     """With what only the built-in reports use.
 
     `measures_time` is when a measure was last stored. `named` is whether a public report may name the plant.
-    `components` and `unit_ids` narrow a report that has a section for each.
+    `components` and `unit_ids` narrow a report that has a section for each. `preview` reads a photo by its name.
     """
 
     review: Review
@@ -52,6 +53,9 @@ class FullDossier(Dossier):
     approval: Approval | None
     changes: Sequence[Change]
     every_run: Callable[[], Sequence[Run]]
+    photos: Sequence[Aside]
+    ticks: Sequence[Aside]
+    preview: Callable[[str], bytes]
     measures_time: str
     named: bool = False
     components: Sequence[str] = ()

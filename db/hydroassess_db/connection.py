@@ -5,16 +5,17 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 
-from sqlalchemy import Connection, NullPool, create_engine
+from sqlalchemy import Connection, Engine, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from hydroassess.errors import InputError, OperationError
 from hydroassess.files import replacing
 
 APPLICATION_ID = 0x48594441  # "HYDA", in the file's header
-SCHEMAS = ("0001", "0002", "0003")  # every migration, oldest first, so that a current store needs no Alembic
+SCHEMAS = ("0001", "0002", "0003", "0004")  # every migration, oldest first, so that a current store needs no Alembic
 BUSY_SECONDS = 30
 MIGRATIONS = Path(__file__).parent / "migrations"
 
@@ -49,9 +50,15 @@ def _connect(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(path.absolute(), timeout=BUSY_SECONDS, isolation_level=None)
 
 
+@lru_cache(maxsize=8)
+def _engine(path: Path) -> Engine:
+    """It holds no connection, only its compiled statements."""
+    return create_engine("sqlite://", creator=lambda: _connect(path), poolclass=NullPool)
+
+
 @contextmanager
 def _begun(path: Path, *statements: str) -> Iterator[Connection]:
-    with create_engine("sqlite://", creator=lambda: _connect(path), poolclass=NullPool).connect() as connection:
+    with _engine(path.absolute()).connect() as connection:
         for statement in statements:
             connection.exec_driver_sql(statement)
         yield connection

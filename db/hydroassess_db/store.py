@@ -6,7 +6,7 @@ import hashlib
 import json
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields
 from datetime import date
@@ -25,10 +25,23 @@ from hydroassess.runs import Run
 from hydroassess.text import fold_name
 from hydroassess.visits.log import Cell, Change, Conflict, Log, Revision
 from hydroassess.visits.model import Visit
+from hydroassess_db import union
 from hydroassess_db.connection import damaged, transaction
-from hydroassess_db.tables import changes, documents, metadata, parents, plants, records, revisions, runs, visits
+from hydroassess_db.tables import (
+    changes,
+    documents,
+    metadata,
+    parents,
+    photos,
+    plants,
+    records,
+    revisions,
+    runs,
+    visits,
+)
 
 R = TypeVar("R", bound=Record)
+_OF_THE_WHOLE = revisions.c.component == ""
 
 
 @contextmanager
@@ -128,12 +141,75 @@ class Store:
             for day, team in self._connection.execute(query.order_by(visits.c.key))
         ]
 
+    def every_visit(self) -> list[Visit]:
+        """Each under its plant's key, and without its status."""
+        rows = self._connection.execute(select(visits.c.plant_key, visits.c.date, visits.c.team))
+        return [Visit(plant, date.fromisoformat(day), team) for plant, day, team in rows]
+
     def plant_log(self, plant: str) -> Log:
-        return self._log((changes.c.plant_key == fold_name(plant)) & changes.c.visit_key.is_(None), entries=False)
+        return self._log((changes.c.plant_key == fold_name(plant)) & changes.c.visit_key.is_(None))
 
     def visit_log(self, visit: Visit, entries: bool = True) -> Log:
         """Without `entries`, only the changes, status and pins, which is quick."""
-        return self._log(changes.c.visit_key == visit.key, entries)
+        return self._log(changes.c.visit_key == visit.key, None if entries else _OF_THE_WHOLE)
+
+    def whole_log(self, visit: Visit) -> Log:
+        """Only the status and pins, and the changes that set them. The field app makes thousands of others."""
+        return self._log_of(visit, _OF_THE_WHOLE)
+
+    def asides_log(self, visit: Visit) -> Log:
+        """Only the ticks and photos."""
+        return self._log_of(visit, (revisions.c.units == "") & ~_OF_THE_WHOLE)
+
+    def visit_log_after(self, visit: Visit, change: str) -> Log | None:
+        """What has arrived since that change, or None if this store does not have it."""
+        arrival = self._connection.scalar(select(changes.c.arrival).where(changes.c.id == change))
+        return (
+            None if arrival is None else self._log((changes.c.visit_key == visit.key) & (changes.c.arrival > arrival))
+        )
+
+    def authors(self, visit: Visit, actions: Sequence[str]) -> list[str]:
+        query = select(changes.c.author).where(changes.c.visit_key == visit.key, changes.c.action.in_(actions))
+        return list(self._connection.scalars(query.distinct().order_by(changes.c.author)))
+
+    def known_revisions(self, ids: Sequence[str]) -> set[str]:
+        return set(self._connection.scalars(select(revisions.c.id).where(revisions.c.id.in_(ids))))
+
+    def put_photo(self, content: bytes, preview: bytes) -> str:
+        digest = hashlib.sha256(content).hexdigest()
+        self._connection.execute(
+            insert(photos).on_conflict_do_nothing(), {"hash": digest, "preview": preview, "content": content}
+        )
+        return digest
+
+    def photo(self, digest: str, preview: bool = False) -> bytes:
+        content = self._connection.scalar(
+            select(photos.c["preview" if preview else "content"]).where(photos.c.hash == digest)
+        )
+        if not isinstance(content, bytes):
+            raise InputError(f"{self.path} has no such photo. Run `hydroassess db check`.")
+        return content
+
+    def photo_hashes(self) -> list[str]:
+        return list(self._connection.scalars(select(photos.c.hash).order_by(photos.c.hash)))
+
+    def merge(self, other: Path, name: str, without: Sequence[str] = ()) -> dict[str, int]:
+        """Add another store's rows, but for these kinds of record. Returns how many each table gained."""
+        union.attach(self._connection, other)
+        if tables := union.clashes(self._connection):
+            raise InputError(
+                f"{name} and {self.path.name} hold different things under one {tables[0]} id, so one of them has been "
+                "altered. Nothing was merged. Use a backup in its place."
+            )
+        return union.add_all(self._connection, without)
+
+    def plain_tables(self) -> dict[str, tuple[list[str], Iterable[Sequence[Any]]]]:
+        """The header and rows of each, but for the documents and photos."""
+        plain = (table for table in metadata.sorted_tables if table not in (documents, photos))
+        return {table.name: (table.columns.keys(), self._connection.execute(select(table))) for table in plain}
+
+    def document_bodies(self) -> Iterable[tuple[str, str]]:
+        return self._connection.execute(select(documents.c.hash, documents.c.body)).tuples()
 
     def visit_entries(self, visit: Visit) -> tuple[dict[Item, dict[str, Any]], list[Conflict]]:
         """What stands in a visit, and its conflicts: the same as its log gives, but quicker.
@@ -146,7 +222,7 @@ class Store:
         pairs = func.group_concat('"' + revisions.c.field + '":' + revisions.c.value)
         heads = select(*item, func.count(), pairs).where(
             in_visit,
-            revisions.c.component != "",
+            revisions.c.units != "",
             revisions.c.value != "null",
             revisions.c.id.not_in(replaced.correlate(None)),
         )
@@ -195,10 +271,23 @@ class Store:
         if (found := [" ".join(text.split()) for text in run("PRAGMA integrity_check(20)").scalars()]) != ["ok"]:
             return found
         broken = {(row[0], row[2]) for row in run("PRAGMA foreign_key_check")}
-        kept = self._connection.execute(select(documents))
+        kept, pictures = (
+            self._connection.execute(select(documents)),
+            self._connection.execute(select(photos.c.hash, photos.c.content)),
+        )
+        named = func.substr(revisions.c.field, 7, 64)
+        lost = select(named).where(
+            revisions.c.units == "", revisions.c.field.startswith("photo:"), named.not_in(select(photos.c.hash))
+        )
         return [
             *(f"a {table} refers to a {other} that is missing" for table, other in sorted(broken)),
             *(f"the {row.kind} {row.hash[:12]} has been altered" for row in kept if _hash(row.body) != row.hash),
+            *(
+                f"the photo {name[:12]} has been altered"
+                for name, content in pictures
+                if hashlib.sha256(content).hexdigest() != name
+            ),
+            *(f"the photo {name[:12]} is missing" for name in self._connection.scalars(lost.distinct())),
         ]
 
     def _put(self, kind: str, body: str) -> str:
@@ -212,16 +301,22 @@ class Store:
             raise damaged(self.path, f"a {kind} that it needs is missing or altered")
         return body
 
-    def _log(self, belongs: ColumnElement[bool], entries: bool) -> Log:
+    def _log_of(self, visit: Visit, cells: ColumnElement[bool]) -> Log:
+        touching = select(revisions.c.id).where(revisions.c.change_id == changes.c.id, cells).correlate(changes)
+        return self._log((changes.c.visit_key == visit.key) & touching.exists(), cells)
+
+    def _log(self, belongs: ColumnElement[bool], cells: ColumnElement[bool] | None = None) -> Log:
+        """The changes that it `belongs` to, with the revisions of all their cells or of these."""
         execute = self._connection.execute
         columns = (changes.c[field.name] for field in fields(Change))
         acts = [Change(*row) for row in execute(select(*columns).where(belongs).order_by(changes.c.arrival))]
-        wanted = belongs if entries else belongs & (revisions.c.component == "")
+        if not acts:
+            return Log()
+        wanted = belongs if cells is None else belongs & cells
         replaced: dict[str, tuple[str, ...]] = defaultdict(tuple)
-        if len(acts) > 1:
-            links = select(parents).join(revisions, revisions.c.id == parents.c.revision_id).join(changes)
-            for child, parent in execute(links.where(wanted)):
-                replaced[child] += (parent,)
+        links = select(parents).join(revisions, revisions.c.id == parents.c.revision_id).join(changes)
+        for child, parent in execute(links.where(wanted)):
+            replaced[child] += (parent,)
         by_id = {change.id: change for change in acts}
         item_of, value_of = cache(_item), cache(json.loads)
         rows = execute(select(revisions).join(changes).where(wanted).order_by(changes.c.arrival)).all()

@@ -122,6 +122,17 @@ class RecordRow(Row, table=True):
     version: int
 
 
+class PhotoRow(Row, table=True):
+    """A JPEG under its SHA-256, with a small copy for pages and reports. A visit's revisions say what it is of."""
+
+    __tablename__ = "photo"
+
+    hash: str = Field(primary_key=True)
+    preview: bytes
+    content: bytes
+
+
+photos: Table = metadata.tables["photo"]
 documents: Table = metadata.tables["document"]
 plants: Table = metadata.tables["plant"]
 visits: Table = metadata.tables["visit"]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from hydroassess.blocks import Block, Column, Entry, Heading, Report, Table, Text
 from hydroassess.dossier import FullDossier
 from hydroassess.measures.sheet import MEASURES, row_of
+from hydroassess.plants.equipment import Item
 from hydroassess.plants.model import Installed, Repeats, Shared
 from hydroassess.scoring.indicators import Scorecard
 from hydroassess.text import count
+from hydroassess.visits.log import ENTER
 from hydroassess_reports.assessment.facility import constraints, units_table
 from hydroassess_reports.assessment.measures import measures_command
 from hydroassess_reports.phrases import filled, missing, private_report
@@ -18,6 +21,7 @@ from hydroassess_reports.site_visit.background import equipment_name, the_method
 from hydroassess_reports.site_visit.findings import summary
 from hydroassess_reports.site_visit.gaps import data_gaps
 from hydroassess_reports.site_visit.overview import each_unit
+from hydroassess_reports.site_visit.photos import photos
 from hydroassess_reports.site_visit.scores import each_component
 from hydroassess_reports.site_visit.visit import plan_command, the_visit
 from hydroassess_reports.site_visit.words import units_named
@@ -44,6 +48,9 @@ def data_report(dossier: FullDossier) -> Report:
         *_sources(dossier),
         *each_unit(review),
         *each_component(card, in_full=True),
+        *_checklists(dossier),
+        *[Heading("Photos")] * bool(dossier.photos),
+        *photos(dossier),
         *data_gaps(card),
         *_measures(dossier),
         *the_method(card),
@@ -96,11 +103,34 @@ def _sources(dossier: FullDossier) -> Iterator[Block]:
             Entry(" ".join(filter(None, (one.file_name, one.reason))), one.file_hash[:64]),
         ]
         for one in dossier.changes
+        if one.action != ENTER
+    ]
+    typed = Counter((one.time[:10], one.author) for one in dossier.changes if one.action == ENTER)
+    rows += [
+        [day, author, ENTER, f"{count(times, 'time')}, in the field app"] for (day, author), times in typed.items()
     ]
     yield filled(columns, rows)
     if approval := dossier.approval:
         word = "approved" if approval.approved else "withdrew the approval of"
         yield Text(f"For the owner, {approval.approver} {word} naming the plant in public: {approval.reference}")
+
+
+def _checklists(dossier: FullDossier) -> Iterator[Block]:
+    card = dossier.review.card
+    ticked: dict[Item, list[int]] = defaultdict(list)
+    for tick in dossier.ticks:
+        ticked[tick.item].append(int(tick.name) + 1)
+    rows = [
+        [
+            units_named(item.units, card),
+            equipment_name(card.equipment, item.component, item.part) + f" ({item.label})" * bool(item.label),
+            f"{', '.join(map(str, sorted(lines)))} of {len(card.equipment.checklist_of(item))}",
+        ]
+        for item, lines in sorted(ticked.items(), key=lambda pair: (pair[0].component, pair[0]))
+    ]
+    if rows:
+        yield Heading("Checklists")
+        yield Table([Column("Units", share=16), Column("Checklist"), Column("Lines ticked", share=28)], rows)
 
 
 def _measures(dossier: FullDossier) -> Iterator[Block]:

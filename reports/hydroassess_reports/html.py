@@ -7,6 +7,7 @@ import traceback
 from pathlib import Path
 
 from jinja2 import (
+    BaseLoader,
     ChoiceLoader,
     Environment,
     FileSystemLoader,
@@ -42,14 +43,8 @@ def render_html(report: Report, look: Look) -> str:
 
     ours = FileSystemLoader(BUILT_IN)
     has_own = look.folder is not None and any(path.suffix.lower() == ".j2" for path in look.folder.iterdir())
-    environment = (SandboxedEnvironment if has_own else Environment)(
-        loader=ChoiceLoader([FunctionLoader(own_template), PrefixLoader({"builtin": ours}), ours]),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"uri": _uri, "css": _in_css, "widths": column_widths}
+    loaders = [FunctionLoader(own_template), PrefixLoader({"builtin": ours}), ours]
+    environment = _environment(SandboxedEnvironment if has_own else Environment, ChoiceLoader(loaders))
     logo = look.logo()
     try:
         template = environment.select_template([f"{look.kind}.html.j2", "report.html.j2"])
@@ -58,6 +53,17 @@ def render_html(report: Report, look: Look) -> str:
         if not used or isinstance(error, InputError):
             raise
         raise _template_error(error, used) from None
+
+
+def block_environment(folder: Path) -> Environment:
+    """For other pages of ours, which show blocks by importing blocks.html.j2."""
+    return _environment(Environment, FileSystemLoader([folder, BUILT_IN]))
+
+
+def _environment(kind: type[Environment], loader: BaseLoader) -> Environment:
+    environment = kind(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= {"uri": _uri, "css": _in_css, "widths": column_widths}
+    return environment
 
 
 def _template_error(error: Exception, used: set[str]) -> InputError:

@@ -8,7 +8,8 @@ from typing import Literal
 
 from PIL import Image, ImageOps
 
-MAX_PIXELS = 64_000_000
+# An ordinary JPEG can be decoded at a fraction of its size. Any other picture is held whole.
+MAX_MEGAPIXELS, MAX_WHOLE_MEGAPIXELS = 110, 25
 
 
 def cleaned(content: bytes, kind: Literal["PNG", "JPEG"], longest: int) -> bytes:
@@ -18,12 +19,14 @@ def cleaned(content: bytes, kind: Literal["PNG", "JPEG"], longest: int) -> bytes
             warnings.catch_warnings(action="ignore"),
             Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as given,
         ):
-            if given.width * given.height > MAX_PIXELS:
+            is_light = given.format != "PNG" and not given.info.get("progressive")
+            if given.width * given.height > 1e6 * (MAX_MEGAPIXELS if is_light else MAX_WHOLE_MEGAPIXELS):
                 raise Image.DecompressionBombError
-            given.thumbnail((longest, longest), reducing_gap=1.0 if given.format == "JPEG" else 2.0)
+            given.thumbnail((longest, longest), reducing_gap=1.0 if is_light else 2.0)
             picture = ImageOps.exif_transpose(given).convert("RGBA")
     except Image.DecompressionBombError:
-        raise ValueError(f"it is over the limit of {MAX_PIXELS // 10**6} million pixels. Make it smaller.") from None
+        limits = f"{MAX_MEGAPIXELS} million pixels for a camera's JPEG, or {MAX_WHOLE_MEGAPIXELS} million for another"
+        raise ValueError(f"it is over the limit of {limits}. Make it smaller.") from None
     except Exception:  # each decoder fails in its own way
         raise ValueError("it is not a whole PNG or JPEG picture. Save it as one.") from None
     bare = Image.new("RGBA", picture.size, (255, 255, 255, 0 if kind == "PNG" else 255))

@@ -24,6 +24,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(assess.demo)
+app.command()(assess.serve)
 app.command()(assess.score)
 app.command(cls=reports.ReportCommand)(reports.report)
 app.command()(reports.templates)

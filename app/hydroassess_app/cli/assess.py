@@ -1,4 +1,4 @@
-"""`demo` and `score`."""
+"""`demo`, `score` and `serve`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -41,3 +41,23 @@ def score(
     from hydroassess_app.workflows.scoring import score_visit
 
     emit(score_visit(plant, date=date, team=team, db=db, parts=parts), as_json, score_view.in_full)
+
+
+def serve(
+    port: Annotated[
+        int, Option("--port", metavar="N", min=0, max=65535, help="Keep to one: unsent entries wait under it.")
+    ] = 8642,
+    tablet: Annotated[
+        bool, Option("--tablet", help="Also serve tablets on this laptop's networks, with a token.")
+    ] = False,
+    host: Annotated[
+        list[str] | None,
+        Option("--host", metavar="ADDRESS", help="Also serve on this one of its addresses, with a token."),
+    ] = None,
+    browser: Annotated[bool, Option("--browser/--no-browser", help="Open the app in the browser.")] = True,
+    db: Db = None,
+) -> None:
+    """Start the field app, in which to score a visit in a browser. It needs no network."""
+    from hydroassess_app.field.server import run_server
+
+    run_server(db, port, host or [], tablet, browser)

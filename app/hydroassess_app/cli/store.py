@@ -5,11 +5,12 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from hydroassess.result import Result
 from hydroassess.text import count
 from hydroassess_app.cli.options import Db, Json
-from hydroassess_app.cli.output import emit
+from hydroassess_app.cli.output import emit, table
 
-app = Typer(help="Check the store, and back it up.")
+app = Typer(help="Check the store, back it up, merge another into it, and export it.")
 
 
 @app.command()
@@ -34,3 +35,40 @@ def backup(
 
     result = back_up_store(file, db, force)
     emit(result, as_json, f"Copied {result.figures['store']} to {file}.")
+
+
+@app.command()
+def merge(
+    other: Annotated[Path, Argument(metavar="OTHER.db", help="Another laptop's store. It is only read.")],
+    dry_run: Annotated[bool, Option("--dry-run", help="Say what would be added, and change nothing.")] = False,
+    skip_programs: Annotated[bool, Option("--skip-programs", help="Leave out the other store's programs.")] = False,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Add another store's plants, visits, photos and runs to this one. Where they disagree, both values are kept."""
+    from hydroassess_app.workflows.merging import merge_stores
+
+    def view(result: Result) -> None:
+        names = ("plant", "visit", "revision", "photo", "run", "record")
+        print(
+            f"{'Would add' if dry_run else 'Added'} "
+            f"{', '.join(count(result.figures[f'{name}s'], name) for name in names)}."
+        )
+        table(result.tables["conflicts"], "To settle, in the app or with `hydroassess visit settle`")
+        table(result.tables["differences"], "Other differences")
+
+    emit(merge_stores(other, db=db, dry_run=dry_run, skip_programs=skip_programs), as_json, view)
+
+
+@app.command()
+def export(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Write everything in the store as plain CSV, JSON and image files. They are not anonymous."""
+    from hydroassess_app.workflows.exporting import export_store
+
+    result = export_store(folder, db=db)
+    held = " and ".join(count(result.figures[f"{name}s"], name) for name in ("plant", "visit"))
+    emit(result, as_json, f"Wrote {held} to {folder}, in {count(result.figures['files'], 'file')}.")

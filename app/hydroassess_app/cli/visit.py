@@ -123,7 +123,10 @@ def history(
 
     def view(result: Result) -> None:
         print(f"The {_visit(result)} is {result.figures['status']}. Times are UTC.")
-        table(result.tables["changes"], "Changes", ["change", "time", "by", "action", "entries", "file", "reason"])
+        acts = [row for row in result.tables["changes"] if every or row["action"] != "enter"]
+        if typed := len(result.tables["changes"]) - len(acts):
+            print(f"--all also lists the {count(typed, 'change')} made in the field app.")
+        table(acts, "Changes", ["change", "time", "by", "action", "entries", "file", "reason"])
         rows = [row for row in result.tables["revisions"] if every or row["replaces"]]
         columns = ["change", "by", "unit", "component", "part", "label", "parameter", "replaces", "value"]
         table(rows, "Entries" if every else "Revised entries", columns)
@@ -233,4 +236,26 @@ def approve(
         result,
         as_json,
         f"The public report of the {_visit(result)} may {'no longer' if revoke else 'now'} name the plant.",
+    )
+
+
+@app.command()
+def join(
+    plant: PlantId,
+    date: Annotated[str, Option("--date", metavar="DATE", help="The first day of the visit to give up.")],
+    into: Annotated[str, Option("--into", metavar="DATE", help="That of the one to keep.")],
+    team: Team = None,
+    into_team: Annotated[str | None, Option("--into-team", metavar="NAME", help="The team of the one to keep.")] = None,
+    by: By = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Make one visit of two that were begun under different dates or teams."""
+    from hydroassess_app.workflows.merging import join_visits
+
+    result = join_visits(plant, date=date, team=team, into=into, into_team=into_team, by=by, db=db)
+    emit(
+        result,
+        as_json,
+        f"Joined it to the {_visit(result)}, which has {count(result.figures['conflicts'], 'conflict')}.",
     )

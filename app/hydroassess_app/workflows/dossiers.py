@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from hydroassess.dossier import FullDossier
@@ -13,6 +14,7 @@ from hydroassess.records import Approval, Measure, VisitRecord, WorkPlan
 from hydroassess.scoring.outline import outline
 from hydroassess.scoring.review import review
 from hydroassess.text import fold_name, series
+from hydroassess.visits.asides import PHOTO, TICK, asides
 from hydroassess.visits.model import Assessment, Visit
 from hydroassess_app.workflows.arguments import name_of
 from hydroassess_app.workflows.runs import entries_in_use, performance_of
@@ -87,6 +89,7 @@ def dossier_of(store: Store, subject: Subject, runs: Sequence[str] = (), units: 
     found = review(assessment, previous_assessment(store, plant, visit.date, visit.team))
     entries = entries_in_use(store, plant.id, runs)
     in_use, performance = [store.run(entry, plant.id) for entry in entries], performance_of(store, plant.id, entries)
+    others = store.asides_log(visit)
     return FullDossier(
         plant=visit.plant,
         name=plant.name,
@@ -104,6 +107,9 @@ def dossier_of(store: Store, subject: Subject, runs: Sequence[str] = (), units: 
         # Where merged stores disagree, a refusal stands.
         approval=min(records_of(store, Approval, visit), key=lambda one: one.approved, default=None),
         changes=store.visit_log(visit, entries=False).changes,
+        photos=list(asides(others, PHOTO)),
+        ticks=list(asides(others, TICK)),
+        preview=partial(store.photo, preview=True),
         every_run=lambda: [store.run(entry, plant.id) for entry in store.run_entries(plant.id)],
         measures_time=max((head.time for head in store.record_heads(Measure, plant=plant.id)), default=""),
     )

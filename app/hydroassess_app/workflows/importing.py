@@ -16,7 +16,7 @@ from hydroassess.sheets.read import read_entries
 from hydroassess.tables.read import read_table_file
 from hydroassess.text import count, fold_name
 from hydroassess.visits.carry import equipment_for
-from hydroassess.visits.log import INSTALLED, Cell, Change, Log, Revision, is_test, parse_test_field
+from hydroassess.visits.log import IMPORT, INSTALLED, Cell, Change, Log, Revision, is_test, parse_test_field
 from hydroassess.visits.model import PINS, Visit
 from hydroassess.visits.revise import Revised, revise
 from hydroassess.visits.wording import describe_cell, describe_item
@@ -24,7 +24,6 @@ from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of
 from hydroassess_app.workflows.conflicts import conflict_rows, conflict_warnings
 from hydroassess_app.workflows.rows import visit_row
 from hydroassess_app.workflows.stored import (
-    IMPORT,
     SAME_VISIT_DAYS,
     current_guides,
     current_plant,
@@ -83,7 +82,7 @@ def import_visit(
                 "Nothing changed."
             )
             return _result(figures | {"already_imported": True}, log, [said])
-        equipment, revisions, warnings = _start(store, described, visit, log, change)
+        equipment, revisions, warnings = begun(store, described, visit, log, change)
         if not log.changes:
             warnings += question_date(described, visit, others, new_visit)
         try:
@@ -161,7 +160,7 @@ def visit_meant(plant: Plant, identity: Identity, day: datetime.date | None, tea
     return Visit(plant.id, day, team or name_of(identity.team or "", f"{file}, team"))
 
 
-def _start(
+def begun(
     store: Store, plant: Plant, visit: Visit, log: Log, change: Change
 ) -> tuple[Equipment, list[Revision], list[str]]:
     """A visit is read against what it pinned. A new one pins the plant and the guides as they are today."""

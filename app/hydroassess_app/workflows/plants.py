@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from hydroassess.documents import Source
 from hydroassess.errors import quoted
 from hydroassess.plants.load import load_plant
 from hydroassess.plants.model import Plant
@@ -23,13 +24,18 @@ def add_plant(file: PathLike, *, db: PathLike | None = None, by: str | None = No
 
     Figures: `plant`, `name`, `units`, `capacity_mw`, and `outcome`: added, revised or unchanged.
     """
+    return store_plant(Source(Path(file)), db, by)
+
+
+def store_plant(source: Source, db: PathLike | None, by: str | None) -> Result:
     registry = Registry()
-    plant, doubts = load_plant(Path(file), registry.guides)
+    plant, doubts = load_plant(source, registry.guides)
     warnings = [*registry.warnings, *doubts]
-    change = Change(author_of(by), "describe", file_name=one_line(Path(file).name))
+    change = Change(author_of(by), "describe", file_name=one_line(source.path.name))
     with open_store(store_path(db), create=True) as store:
         log, digest = store.plant_log(plant.id), store.put_document(plant)
-        outcome = "added" if not log.changes else "unchanged" if log.standing(DESCRIPTION) == digest else "revised"
+        standing = {head.value for head in log.heads(DESCRIPTION)}
+        outcome = "added" if not standing else "unchanged" if standing == {digest} else "revised"
         if outcome == "revised" and (was := current_plant(store, plant.id).name) != plant.name:
             warnings.append(
                 f"{plant.id} was named {quoted(was)}. If this is another plant, give it an id of its own, "

@@ -17,7 +17,7 @@ from hydroassess.visits.wording import describe_item
 from hydroassess_app.workflows.arguments import Day, PathLike, day_of, store_path
 from hydroassess_app.workflows.conflicts import conflict_rows, conflict_warnings
 from hydroassess_app.workflows.rows import cell_row, item_row
-from hydroassess_app.workflows.stored import assessment_of, choose_visit, previous_assessment
+from hydroassess_app.workflows.stored import assessment_of, choose_visit, misfits, previous_assessment
 from hydroassess_db.store import open_store
 
 Rows = list[dict[str, Any]]
@@ -87,6 +87,7 @@ def cautions(found: Review) -> Iterator[str]:
     elif card.indicator.provisional:
         yield f"The PCI is provisional: {shown_share(card.indicator.completeness)} of the plant's weight is scored."
     yield from conflict_warnings(card.assessment.conflicts)
+    yield from map(" ".join, misfits(card.assessment))
     for part, text in hidden_readings(card):
         yield f"{describe_item(part.item)}: {text}"
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -11,15 +13,15 @@ from hydroassess.guides.model import Guide
 from hydroassess.plants.equipment import Equipment, Item
 from hydroassess.plants.model import Override, Plant, Selection
 from hydroassess.registry import Registry
-from hydroassess.text import fold_name, series
+from hydroassess.text import count, fold_name, series, some
 from hydroassess.visits.carry import added_rows, equipment_for
-from hydroassess.visits.log import Cell, Change, Log
-from hydroassess.visits.model import DESCRIPTION, PINS, STATUS, Assessment, Visit
+from hydroassess.visits.log import ENTER, IMPORT, Cell, Change, Log
+from hydroassess.visits.model import DESCRIPTION, PINS, STATUS, Assessment, Status, Visit
+from hydroassess.visits.wording import describe_item
 from hydroassess_app.workflows.arguments import author_of, name_of
 from hydroassess_db.connection import damaged
 from hydroassess_db.store import Store
 
-IMPORT = "import"
 SAME_VISIT_DAYS = 14
 
 
@@ -33,7 +35,9 @@ def current_plant(store: Store, plant: str) -> Plant:
         keys = store.plant_keys()
         advice = suggest(plant, keys) if keys else "Add one with `hydroassess plant add`."
         raise InputError(f"{store.path} has no plant {quoted(plant)}. {advice}")
-    return store.document(_only(store, log, DESCRIPTION), Plant)
+    return max(
+        (store.document(digest, Plant) for digest in _values(store, log, DESCRIPTION)), key=lambda one: len(one.units)
+    )
 
 
 def current_guides(plant: Plant, registry: Registry) -> tuple[dict[str, Guide], list[str]]:
@@ -56,7 +60,14 @@ def pins_of(store: Store, equipment: Equipment) -> dict[str, Any]:
 
 
 def pinned(store: Store, log: Log) -> Equipment:
-    pins = _only(store, log, PINS)
+    return max((_equipment(store, pins) for pins in _values(store, log, PINS)), key=lambda one: len(one.expected))
+
+
+def ever_pinned(store: Store, visit: Visit) -> list[Equipment]:
+    return [_equipment(store, revision.value) for revision in store.whole_log(visit).cells[PINS]]
+
+
+def _equipment(store: Store, pins: dict[str, Any]) -> Equipment:
     guides = {key: store.document(digest, Guide) for key, digest in pins["guides"].items()}
     years = {Item(tuple(units), *names): year for units, *names, year in pins["years"]}
     return Equipment(store.document(pins["plant"], Plant), guides, years)
@@ -64,10 +75,13 @@ def pinned(store: Store, log: Log) -> Equipment:
 
 def visits_of(store: Store, plant: Plant) -> list[Visit]:
     """Oldest first, each with its status."""
-    return [
-        replace(v, status=store.visit_log(v, entries=False).standing(STATUS) or "active")
-        for v in store.visits(plant.id)
-    ]
+    return [replace(visit, status=status_of(store.whole_log(visit))) for visit in store.visits(plant.id)]
+
+
+def status_of(log: Log) -> Status:
+    """Where merged stores differ, withdrawn outranks training, and that outranks active."""
+    status: Status = max((head.value for head in log.heads(STATUS)), default="active")
+    return status
 
 
 def choose_visit(store: Store, plant: str, day: date | None, team: str | None, withdrawn_too: bool = False) -> Visit:
@@ -111,13 +125,37 @@ def blank_assessment(plant: Plant, visit: Visit, previous: Assessment | None) ->
 
 
 def assessment_of(store: Store, visit: Visit) -> Assessment:
-    log = store.visit_log(visit, entries=False)
-    authors = {fold_name(change.author): change.author for change in reversed(log.changes) if change.action == IMPORT}
-    return Assessment(visit, pinned(store, log), *store.visit_entries(visit), sorted(authors.values()))
+    log, (entries, conflicts) = store.whole_log(visit), store.visit_entries(visit)
+    equipment = pinned(store, log)
+    unplaced = [item for item in entries.keys() - equipment.expected if not equipment.holds(item)]
+    for item in unplaced:
+        del entries[item]
+    if unplaced:
+        conflicts = [conflict for conflict in conflicts if conflict.cell.item in entries]
+    authors = {fold_name(author): author for author in reversed(store.authors(visit, (IMPORT, ENTER)))}
+    return Assessment(
+        visit, equipment, entries, conflicts, sorted(authors.values()), log.is_contested(PINS), sorted(unplaced)
+    )
 
 
-def _only(store: Store, log: Log, cell: Cell) -> Any:
-    heads = log.heads(cell)
-    if not heads or any(head.value != heads[0].value for head in heads):
-        raise damaged(store.path, f"a plant or visit has no single record of its {cell.field}")
-    return heads[0].value
+def misfits(assessment: Assessment) -> Iterator[tuple[str, str]]:
+    """What a merge has left at odds in a visit, and what to do."""
+    advice = (
+        "Put the plant's description right, and then refresh the visit, in the app or with `hydroassess visit refresh`."
+    )
+    if assessment.has_two_pins:
+        yield (
+            "This visit was begun with two descriptions of the plant, or two sets of guides. The fuller stands.",
+            advice,
+        )
+    if lost := assessment.unplaced:
+        parts = f"{count(len(lost), 'part')} ({some(map(describe_item, lost), 2)})"
+        yield f"The entries of {parts} are kept but not scored, as the visit's description lacks them.", advice
+
+
+def _values(store: Store, log: Log, cell: Cell) -> list[Any]:
+    """One, unless merged stores differ. Their order is then the same in each store, whatever the clocks said."""
+    values = {json.dumps(head.value, sort_keys=True): head.value for head in log.heads(cell)}
+    if not values:
+        raise damaged(store.path, f"a plant or visit has no record of its {cell.field}")
+    return [values[key] for key in sorted(values)]

@@ -9,34 +9,43 @@ from hydroassess.records import KINDS
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess_app.workflows.arguments import PathLike, store_path
-from hydroassess_app.workflows.stored import assessment_of, current_plant, visits_of
+from hydroassess_app.workflows.stored import assessment_of, current_plant, ever_pinned, visits_of
 from hydroassess_db.connection import backup, damaged
-from hydroassess_db.store import open_store
+from hydroassess_db.store import Store, open_store
 
 
 def check_store(db: PathLike | None) -> Result:
     """Check the file, its references and its documents, and score every visit."""
     with open_store(store_path(db)) as store:
-        if faults := store.faults():
-            raise damaged(store.path, *faults)
-        for kind in KINDS.values():
-            store.records(kind)
-        for key in store.plant_keys():
-            for visit in visits_of(store, current_plant(store, key)):
-                try:
-                    score(assessment_of(store, visit))
-                except (LookupError, TypeError, ValueError):
-                    faults.append(f"the visit to {visit.plant} of {visit} cannot be scored")
-        if faults:
-            raise damaged(store.path, *faults)
+        verify(store)
         counts = store.counts()
     return Result(
         figures={
             "store": str(store.path),
             "sound": True,
-            **{f"{name}s": counts[name] for name in ("plant", "visit", "revision", "run")},
+            **{f"{name}s": counts[name] for name in ("plant", "visit", "revision", "run", "photo")},
         }
     )
+
+
+def verify(store: Store) -> None:
+    if faults := store.faults():
+        raise damaged(store.path, *faults)
+    for kind in KINDS.values():
+        store.records(kind)
+    for key in store.plant_keys():
+        visits = visits_of(store, current_plant(store, key))
+        for visit in visits:
+            try:
+                unplaced = score(assessment_of(store, visit)).assessment.unplaced
+                # A merge can leave entries that the visit's description lacks, but some description had them.
+                known = [one for other in visits for one in ever_pinned(store, other)] if unplaced else []
+                if not all(any(equipment.holds(item) for equipment in known) for item in unplaced):
+                    raise LookupError
+            except (LookupError, TypeError, ValueError):
+                faults.append(f"the visit to {visit.plant} of {visit} cannot be scored")
+    if faults:
+        raise damaged(store.path, *faults)
 
 
 def back_up_store(file: Path, db: PathLike | None, force: bool) -> Result:

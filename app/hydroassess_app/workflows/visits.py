@@ -13,11 +13,12 @@ from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
 from hydroassess.sheets.items import ItemFinder
 from hydroassess.visits.carry import equipment_for
-from hydroassess.visits.log import Log, Revision
-from hydroassess.visits.model import PINS, STATUS, Status
+from hydroassess.visits.log import Change, Log, Revision
+from hydroassess.visits.model import PINS, STATUS, Status, Visit
 from hydroassess.visits.wording import describe_item
 from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, name_of, now, store_path
 from hydroassess_app.workflows.conflicts import plain_value
+from hydroassess_app.workflows.importing import begun, question_date
 from hydroassess_app.workflows.records import keep_records
 from hydroassess_app.workflows.rows import cell_row, visit_row
 from hydroassess_app.workflows.stored import (
@@ -32,6 +33,23 @@ from hydroassess_app.workflows.stored import (
 from hydroassess_db.store import open_store
 
 _ACTIONS: dict[Status, str] = {"active": "restore", "training": "mark as training", "withdrawn": "withdraw"}
+
+
+def start_visit(
+    plant: str, *, date: Day, team: str, by: str | None, new_visit: bool = False, db: PathLike | None
+) -> tuple[Visit, list[str]]:
+    """Begin a visit with no entries, or find the one that has begun; with warnings."""
+    day = day_of(date)
+    assert day is not None
+    with open_store(store_path(db), write=True) as store:
+        described = current_plant(store, plant)
+        visit, others = Visit(described.id, day, name_of(team, "The team")), visits_of(store, described)
+        if any(other.key == visit.key for other in others):
+            return visit, []
+        doubts, change = question_date(described, visit, others, new_visit), Change(author_of(by), "start")
+        _, revisions, warnings = begun(store, described, visit, Log(), change)
+        store.add(visit, change, revisions)
+    return visit, [*warnings, *doubts]
 
 
 def list_visits(plant: str | None, db: PathLike | None) -> Result:
@@ -94,8 +112,8 @@ def set_status(
         if date is None and len({visit.date for visit in every}) > 1:
             raise InputError(f"Say which visit with --date: {', '.join(map(str, every))}.")
         visit = choose_visit(store, plant, day_of(date), team, withdrawn_too=True)
-        if visit.status != status:
-            store.add(visit, change, [store.visit_log(visit, entries=False).replace(STATUS, status, change)])
+        if visit.status != status or store.whole_log(visit).is_contested(STATUS):
+            store.add(visit, change, [store.whole_log(visit).replace(STATUS, status, change)])
     return Result(figures={**visit_row(visit), "status": status, "changed": visit.status != status})
 
 
@@ -135,7 +153,7 @@ def refresh_visit(
     registry = Registry()
     with open_store(store_path(db), write=True) as store:
         visit = choose_visit(store, plant, day_of(date), team)
-        log, described = store.visit_log(visit, entries=False), current_plant(store, plant)
+        log, described = store.whole_log(visit), current_plant(store, plant)
         before = assessment_of(store, visit)
         guides = {**registry.guides, **before.equipment.plain_guides}
         equipment = equipment_for(
@@ -153,7 +171,7 @@ def refresh_visit(
             )
             raise InputError(*(f"{describe_item(item)} {text}" for item in lost))
         pins = pins_of(store, equipment)
-        if changed := pins != log.standing(PINS):
+        if changed := any(pins != head.value for head in log.heads(PINS)):
             store.add(visit, change, [log.replace(PINS, pins, change)])
         after = assessment_of(store, visit)
     figures = {**visit_row(visit), "changed": changed}

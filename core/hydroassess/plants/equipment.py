@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -81,6 +81,15 @@ class Equipment:
             and (unit, component, "") not in self._absent
             and (unit, component, part) not in self._absent
         )
+
+    def holds(self, item: Item) -> bool:
+        return all(self.has(unit, item.component, item.part) for unit in item.units)
+
+    def checklist_of(self, item: Item) -> Sequence[str]:
+        """A part's or, for an item with no part, its component's. There is none for what the plant lacks."""
+        if item.part:
+            return self.type_of(item).part.checklist if self.holds(item) else ()
+        return self.guides[item.component].checklist if item.component in self.guides else ()
 
     def items(self, entered: Collection[Item]) -> list[Item]:
         """All that a visit covers, in order: what it has entries for, and the rest of what is expected.

@@ -29,9 +29,9 @@ _TABLES: dict[str, type[Entry]] = {
 }
 
 
-def load_plant(path: Path, guides: Mapping[str, Guide]) -> tuple[Plant, list[str]]:
+def load_plant(given: Path | Source, guides: Mapping[str, Guide]) -> tuple[Plant, list[str]]:
     """The plant, with each name in its one spelling, and warnings. Or an InputError with every fault."""
-    source = Source(path)
+    source = given if isinstance(given, Source) else Source(given)
     try:
         plant = source.validate(Plant)
     except InputError as error:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from math import fsum
 
 from hydroassess.guides.model import Guide
-from hydroassess.plants.equipment import Equipment
+from hydroassess.plants.equipment import Equipment, Item
 from hydroassess.plants.model import Unit
 from hydroassess.scoring.bands import PROVISIONAL_BELOW, TOLERANCE, Band, band
 from hydroassess.scoring.parts import PartScore, score_part
@@ -95,6 +95,24 @@ def score(assessment: Assessment) -> Scorecard:
         for unit in part.item.units:
             serving[unit][part.item.component].append(part)
     units = [_unit(unit, serving[unit.id]) for unit in equipment.plant.units]
+    return Scorecard(assessment, parts, units, _combine([(unit.indicator, 1.0) for unit in units]))
+
+
+def rescored(card: Scorecard, items: Collection[Item]) -> Scorecard:
+    """The same as `score` gives, where only the entries of these items have changed. It must have them all."""
+    assessment = card.assessment
+    new = {
+        item: score_part(item, assessment.entries.get(item, {}), card.equipment, assessment.visit.date)
+        for item in items
+    }
+    touched = {unit for item in items for unit in item.units}
+    units = [
+        _unit(u.unit, {key: [new.get(p.item, p) for p in c.parts] for key, c in u.components.items()})
+        if u.unit.id in touched
+        else u
+        for u in card.units
+    ]
+    parts = [new.get(part.item, part) for part in card.parts]
     return Scorecard(assessment, parts, units, _combine([(unit.indicator, 1.0) for unit in units]))
 
 

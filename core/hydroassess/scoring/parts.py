@@ -104,4 +104,4 @@ def score_part(item: Item, entries: Mapping[str, Any], equipment: Equipment, vis
 def _tests(kind: PartType, entries: Mapping[str, Any]) -> list[TakenTest]:
     tests = {test.key: test for test in kind.tests}
     taken = sorted((parse_test_field(name), name) for name in entries if is_test(name))
-    return [TakenTest(tests[key], day, entries[name]) for (key, day), name in taken]
+    return [TakenTest(tests[key], day, entries[name]) for (key, day), name in taken if key in tests]

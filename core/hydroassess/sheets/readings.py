@@ -76,6 +76,11 @@ def _reading(text: str, test: Test, column_unit: str) -> Reading:
     return reading
 
 
+def check_taken(taken: date, visit: date) -> None:
+    if taken > visit + timedelta(days=DAYS_AFTER_VISIT):
+        raise ValueError(f"{taken} is over {DAYS_AFTER_VISIT} days after the visit of {visit}. Check it.")
+
+
 def _taken(table: Table, row: int, order: bool | None, submission: Submission) -> date | None:
     column = table.columns["date"]
     cell = table.at(row, column)
@@ -83,10 +88,7 @@ def _taken(table: Table, row: int, order: bool | None, submission: Submission) -
         if cell == "":
             raise ValueError("these readings have no date. Enter the day of the test, as YYYY-MM-DD.")
         taken = parse_date(cell, order)
-        if taken > submission.visit + timedelta(days=DAYS_AFTER_VISIT):
-            raise ValueError(
-                f"{taken} is over {DAYS_AFTER_VISIT} days after the visit of {submission.visit}. Check it."
-            )
+        check_taken(taken, submission.visit)
     except ValueError as error:
         submission.refuse(table, row, column, str(error))
         return None

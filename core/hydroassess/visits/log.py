@@ -19,6 +19,7 @@ from hydroassess.plants.equipment import Item
 from hydroassess.text import fold_name
 
 WHOLE = Item((), "", "")  # what the cells of a plant or a visit as a whole belong to
+IMPORT, ENTER = "import", "enter"  # the actions by which an assessor gives scores: in a file, and in the field app
 NOTES = "notes"
 INSTALLED = "installed"
 _TEST = "test:"
@@ -90,6 +91,10 @@ class Log:
     def heads(self, cell: Cell) -> list[Revision]:
         return _tips(self.cells.get(cell, []))
 
+    def is_contested(self, cell: Cell) -> bool:
+        heads = self._voices(cell)
+        return any(head.value != heads[0].value for head in heads)
+
     def own(self, cell: Cell, author: str) -> list[Revision]:
         """This author's last word on a cell, whether or not someone has settled it since."""
         return _tips([r for r in self.cells.get(cell, ()) if fold_name(r.change.author) == fold_name(author)])
@@ -123,19 +128,17 @@ class Log:
         """What stands for each part. A part whose every entry was cleared is left out."""
         entries: dict[Item, dict[str, Any]] = defaultdict(dict)
         for cell, history in self.cells.items():
+            if not cell.item.units:
+                continue
             value = history[0].value if len(history) == 1 else self.standing(cell)
             if value is not None:
                 entries[cell.item][cell.field] = value
-        entries.pop(WHOLE, None)
         return dict(entries)
 
     def conflicts(self) -> list[Conflict]:
         contested = (c for c, history in self.cells.items() if len(history) > 1 and c.item.units and c.field != NOTES)
-        voices = ((cell, self._voices(cell)) for cell in contested)
         return [
-            Conflict(cell, heads, self.standing(cell))
-            for cell, heads in voices
-            if len(heads) > 1 and any(head.value != heads[0].value for head in heads)
+            Conflict(cell, self._voices(cell), self.standing(cell)) for cell in contested if self.is_contested(cell)
         ]
 
     def _voices(self, cell: Cell) -> list[Revision]:

@@ -37,10 +37,15 @@ class Visit:
 
 @dataclass(frozen=True)
 class Assessment:
-    """What stands in one visit, with the plant description and guides that the visit pinned."""
+    """What stands in one visit, with the plant description and guides that the visit pinned.
+
+    Merged stores may have pinned it in two ways, and may have entries that are `unplaced`: of equipment that it lacks.
+    """
 
     visit: Visit
     equipment: Equipment
     entries: dict[Item, dict[str, Any]] = field(default_factory=dict)
     conflicts: list[Conflict] = field(default_factory=list)
     assessors: list[str] = field(default_factory=list)
+    has_two_pins: bool = False
+    unplaced: list[Item] = field(default_factory=list)

@@ -19,6 +19,7 @@ from hydroassess_reports.run_pages import run_blocks, run_sections
 from hydroassess_reports.site_visit.background import the_method, the_plant
 from hydroassess_reports.site_visit.findings import findings_table, summary
 from hydroassess_reports.site_visit.overview import heat_map
+from hydroassess_reports.site_visit.photos import photos
 
 _PLAN = "investment plan"
 _CRITICAL = 40  # shown; the site-visit report has them all
@@ -86,6 +87,7 @@ def _condition(dossier: FullDossier) -> Iterator[Block]:
         some = f" These are the worst {_CRITICAL} of {len(critical):,}." * (len(critical) > _CRITICAL)
         yield Text(f"Critical findings, to be evaluated now.{some} The site-visit report has every score.", "note")
         yield findings_table(critical[:_CRITICAL], review.card)
+        yield from photos(dossier, {finding.part.item for finding in critical[:_CRITICAL]})
     else:
         yield Text("No physical or test score is under 3. The site-visit report has every score.")
     yield Heading("By component and unit", 2)

@@ -73,6 +73,22 @@ def findings(review: Review) -> Iterator[Block]:
     card = review.card
     yield Heading("Findings and actions")
     yield Heading("Critical: evaluate now", 2)
+    yield from critical_findings(review)
+    rest = [finding for finding in review.findings if not finding.critical]
+    for title, note, observed in (
+        ("To plan for the next outage", "Wear or test results that are not yet critical.", True),
+        ("For the long-term plan", "Low scores for age, technology, restrictions, maintenance and the like.", False),
+    ):
+        if chosen := [f for f in rest if f.parameter.observed == observed]:
+            yield from (
+                Heading(title, 2),
+                Text(note, "note"),
+                findings_table(chosen, card) if observed else _by_action(chosen, card),
+            )
+
+
+def critical_findings(review: Review) -> Iterator[Block]:
+    card = review.card
     if review.critical:
         yield Text("Each of these has a physical or test score under 3.", "note")
         yield findings_table(review.critical, card)
@@ -88,17 +104,6 @@ def findings(review: Review) -> Iterator[Block]:
     if poor:
         names = series(f"{name} ({units_named(units, card)})" for name, units in poor.items())
         yield Text(f"Poor as a whole, and so also to be evaluated now: {names}.", "warning")
-    rest = [finding for finding in review.findings if not finding.critical]
-    for title, note, observed in (
-        ("To plan for the next outage", "Wear or test results that are not yet critical.", True),
-        ("For the long-term plan", "Low scores for age, technology, restrictions, maintenance and the like.", False),
-    ):
-        if chosen := [f for f in rest if f.parameter.observed == observed]:
-            yield from (
-                Heading(title, 2),
-                Text(note, "note"),
-                findings_table(chosen, card) if observed else _by_action(chosen, card),
-            )
 
 
 def findings_table(found: list[Finding], card: Scorecard) -> Table:

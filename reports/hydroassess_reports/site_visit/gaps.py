@@ -17,7 +17,7 @@ _WEAK_EVIDENCE = 5
 
 def data_gaps(card: Scorecard) -> Iterator[Block]:
     yield Heading("Data gaps")
-    blocks = [*_conflicts(card), *_blanks(card), *_assumed_ages(card)]
+    blocks = [*_conflicts(card), *blanks(card), *_assumed_ages(card)]
     yield from blocks or [Text("Every part that applies was scored in full, on good evidence.")]
 
 
@@ -40,7 +40,7 @@ def _conflicts(card: Scorecard) -> Iterator[Block]:
         )
 
 
-def _blanks(card: Scorecard) -> Iterator[Block]:
+def blanks(card: Scorecard) -> Iterator[Block]:
     def blank_cells(part: PartScore) -> str:
         return f"{part.name} ({', '.join(c.parameter.name.lower() for c in part.cells if c.origin == 'blank')})"
 

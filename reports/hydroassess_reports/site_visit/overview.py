@@ -19,7 +19,7 @@ _DRIVERS = 10
 
 
 def overview(review: Review) -> Iterator[Block]:
-    yield Heading("Condition by component and unit", new_page=True)
+    yield Heading("Condition by component and unit")
     yield from heat_map(review)
     if review.drivers:
         yield from _drivers(review)

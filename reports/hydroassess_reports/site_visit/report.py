@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hydroassess.blocks import Block, Report
+from hydroassess.blocks import Block, Heading, Report
 from hydroassess.dossier import FullDossier
 from hydroassess_reports.phrases import private_report
 from hydroassess_reports.run_pages import run_sections
@@ -11,6 +11,7 @@ from hydroassess_reports.site_visit.change import change
 from hydroassess_reports.site_visit.findings import findings, summary
 from hydroassess_reports.site_visit.gaps import data_gaps
 from hydroassess_reports.site_visit.overview import each_unit, overview
+from hydroassess_reports.site_visit.photos import photos
 from hydroassess_reports.site_visit.scores import each_component
 from hydroassess_reports.site_visit.visit import the_visit
 
@@ -24,6 +25,8 @@ def site_visit_report(dossier: FullDossier) -> Report:
         *overview(review),
         *each_unit(review),
         *each_component(card),
+        *[Heading("Photos")] * bool(dossier.photos),
+        *photos(dossier),
         *data_gaps(card),
         *change(review),
         *the_plant(card),

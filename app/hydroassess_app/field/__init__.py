@@ -1,0 +1,1 @@
+"""The field app: pages over the same workflows as the command line."""

@@ -1,0 +1,130 @@
+"""A visit that is being scored: in memory and level with the store, so that an entry costs only its own part."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hydroassess.errors import InputError
+from hydroassess.plants.equipment import Item
+from hydroassess.scoring.change import Counterparts
+from hydroassess.scoring.indicators import Scorecard, rescored, score
+from hydroassess.visits.asides import PHOTO, aside_cell, is_aside
+from hydroassess.visits.carry import added_rows
+from hydroassess.visits.log import ENTER, Cell, Change, Log, Revision
+from hydroassess.visits.model import Visit
+from hydroassess.visits.typed import Typed, revision_of
+from hydroassess_app.workflows.arguments import author_of
+from hydroassess_app.workflows.stored import assessment_of, previous_assessment, status_of
+from hydroassess_db.store import Store, open_store
+
+
+class LiveVisit:
+    """For one thread at a time. `cells` has each item's, with its ticks and photos under the item without units."""
+
+    card: Scorecard
+
+    def __init__(self, path: Path, visit: Visit) -> None:
+        self.path, self.visit = path, visit
+        with open_store(path) as store:
+            self._load(store)
+
+    @property
+    def version(self) -> int:
+        return len(self.log.changes)
+
+    def refresh(self) -> None:
+        with open_store(self.path) as store:
+            self._catch_up(store)
+
+    def enter(self, entries: Sequence[Typed], by: str) -> dict[str, str]:
+        """Store each that is sound and is not stored yet. Returns what is wrong with the others, by their ids."""
+        change, refused, added = Change(author_of(by), ENTER), {}, list[Revision]()
+        with open_store(self.path, write=True) as store:
+            self._catch_up(store)
+            scratch = Log(
+                [], [one for cell in {typed.cell for typed in entries} for one in self.log.cells.get(cell, ())]
+            )
+            stored = store.known_revisions([typed.id for typed in entries])
+            for typed in entries:
+                try:
+                    if typed.id not in stored:
+                        self._check(typed.item, is_tick=typed.field.startswith("tick:") and not typed.keep)
+                        added.append(revision_of(typed, scratch, change, self.card.equipment, self.visit.date))
+                        scratch.extend(added[-1:])
+                        stored.add(typed.id)
+                except ValueError as error:
+                    refused[typed.id] = str(error)
+            if added:
+                store.add(self.visit, change, added)
+        self._take(Log([change] * bool(added), added))  # only once it is committed
+        return refused
+
+    def add_photo(self, item: Item, content: bytes, preview: bytes, by: str) -> None:
+        """The same photo of the same part is there once."""
+        change, added = Change(author_of(by), ENTER), list[Revision]()
+        with open_store(self.path, write=True) as store:
+            self._catch_up(store)
+            try:
+                self._check(item)
+            except ValueError as error:
+                raise InputError(str(error).capitalize()) from None
+            cell = aside_cell(item, PHOTO, store.put_photo(content, preview))
+            if self.log.standing(cell) is None:
+                store.add(self.visit, change, added := [self.log.replace(cell, "", change)])
+        self._take(Log([change] * bool(added), added))
+
+    def _check(self, item: Item, is_tick: bool = False) -> None:
+        if self.visit.status == "withdrawn":
+            raise ValueError("this visit is withdrawn. Restore it first.")
+        is_component = (
+            is_tick and item == Item(item.units, item.component, "") and item.component in self.card.equipment.guides
+        )
+        if not (
+            item in self.parts or (is_component and item.units and set(item.units) <= self.card.equipment.units.keys())
+        ):
+            raise ValueError("this visit no longer has this part. Enter it again where it belongs.")
+
+    def _load(self, store: Store) -> None:
+        self.log = store.visit_log(self.visit)
+        if not self.log.changes:
+            raise InputError(f"{self.path} no longer has this visit.")
+        self.visit = replace(self.visit, status=status_of(self.log))
+        self.cells: dict[Item, list[Cell]] = defaultdict(list)
+        for cell in self.log.cells:
+            self.cells[cell.item].append(cell)
+        assessment = assessment_of(store, self.visit)
+        previous = previous_assessment(store, assessment.equipment.plant, self.visit.date, self.visit.team)
+        self.previous = previous and previous.visit
+        self.last = Counterparts(score(previous)) if previous else None
+        # The parts that the last visit's sheets added are offered again, unless this one has gone another way.
+        offered = added_rows(previous, assessment.equipment) if previous else []
+        begun = {item[1:3] for item in assessment.entries.keys() - offered}
+        assessment.entries.update(
+            {item: {} for item in offered if item[1:3] not in begun and item not in assessment.entries}
+        )
+        self._show(score(assessment))
+
+    def _catch_up(self, store: Store) -> None:
+        newer = store.visit_log_after(self.visit, self.log.changes[-1].id)
+        if newer is None or any(not is_aside(cell) and cell.item not in self.parts for cell in newer.cells):
+            self._load(store)
+        else:
+            self._take(newer)
+
+    def _take(self, newer: Log) -> None:
+        for cell in newer.cells.keys() - self.log.cells.keys():
+            self.cells[cell.item].append(cell)
+        self.log.changes += newer.changes
+        self.log.extend(one for history in newer.cells.values() for one in history)
+        if items := {cell.item for cell in newer.cells if cell.item.units}:
+            entries = self.card.assessment.entries
+            for item in items:
+                standing = ((cell.field, self.log.standing(cell)) for cell in self.cells[item])
+                entries[item] = {name: value for name, value in standing if value is not None}
+            self._show(rescored(self.card, items))
+
+    def _show(self, card: Scorecard) -> None:
+        self.card, self.parts = card, {part.item: part for part in card.parts}
