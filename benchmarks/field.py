@@ -136,7 +136,8 @@ def main(writes):
     assessment.prepare_scores()
     with closing(sqlite3.connect("two.db")) as database:
         found = database.execute(
-            "SELECT DISTINCT units, component, part, label FROM revision WHERE field = 'maintenance' AND value != '\"NA\"'"
+            "SELECT DISTINCT units, component, part, label FROM revision "
+            "WHERE field = 'maintenance' AND value != '\"NA\"'"
         )
         items = [[units.split("+"), *rest] for units, *rest in found]
     with (

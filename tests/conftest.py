@@ -127,6 +127,7 @@ def cli(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(folder)
     monkeypatch.delenv("HYDROASSESS_DB", raising=False)
     monkeypatch.delenv("HYDROASSESS_TEMPLATES", raising=False)
+    monkeypatch.delenv("HYDROASSESS_GUIDES", raising=False)
     monkeypatch.setenv("HYDROASSESS_DEBUG", "1")
     return Cli(folder, capsys)
 

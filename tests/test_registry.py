@@ -42,7 +42,7 @@ def test_one_bad_guide_costs_only_itself_and_no_built_in_is_displaced(cli, insta
     result = cli.json("guides list")
     plugins = {row["key"]: row["plugin"] for row in result["tables"]["guides"]}
     assert (plugins["turbine"], plugins["widget"]) == ("guides", "aaa")
-    assert "guide0.toml" in result["warnings"][0] and 'already has the guide "turbine"' in result["warnings"][1]
+    assert "guide0.toml" in result["warnings"][0] and 'already the guide "turbine"' in result["warnings"][1]
 
 
 @pytest.mark.parametrize("fate", ["changed", "removed"])

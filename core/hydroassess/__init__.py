@@ -11,6 +11,7 @@ from hydroassess.text import count, some
 
 if TYPE_CHECKING:
     from hydroassess import blocks
+    from hydroassess.checking import check_plugin
     from hydroassess.dossier import Dossier
     from hydroassess.measures.impacts import Impacts
     from hydroassess.methods.fields import File, Option, Stored
@@ -55,6 +56,7 @@ else:
             "TimeSeries": "timeseries",
             "VisitScores": "stored",
             "WholeTable": "reader.whole",
+            "check_plugin": "checking",
             "convert": "quantities",
             "parse_quantity": "quantities",
             "unit_key": "names",
@@ -96,6 +98,7 @@ __all__ = [
     "WholeTable",
     "band",
     "blocks",
+    "check_plugin",
     "convert",
     "count",
     "hookimpl",

@@ -1,4 +1,8 @@
-"""The hooks that a plugin may implement, and what they return. Their docstrings are the contract."""
+"""The hooks that a plugin may implement, and what they return. Their docstrings are the contract.
+
+A plugin says which version of them it needs with `HOOK_VERSION = 1` beside its hooks. The version rises when plugins
+are offered something new, and a plugin for an earlier one keeps working.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,8 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 import pluggy
+
+HOOK_VERSION = 1
 
 hookspec = pluggy.HookspecMarker("hydroassess")
 hookimpl = pluggy.HookimplMarker("hydroassess")
@@ -57,7 +63,8 @@ class ReportKind:
 def register_guides() -> Iterable[Path]:
     """Return the paths of this plugin's guide files, one TOML file for each component.
 
-    Each file is checked on its own. One that is faulty, or whose key is taken, is named and skipped.
+    Each file is checked on its own. One that is faulty, or whose key is taken and that does not say `replaces = true`,
+    is named and skipped.
     """
     raise NotImplementedError
 

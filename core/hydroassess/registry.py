@@ -10,17 +10,17 @@ from dataclasses import Field, dataclass, field, fields
 from functools import cached_property, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import pluggy
 
 from hydroassess import hookspecs
 from hydroassess.errors import InputError
 from hydroassess.hookspecs import Command, Reader, ReportKind
-from hydroassess.text import fold_key
 
 if TYPE_CHECKING:
     from hydroassess.guides.model import Guide
+    from hydroassess.guides.shelf import Shelf
 
 GROUP = "hydroassess"
 HOST_COMMANDS = (
@@ -33,45 +33,74 @@ T = TypeVar("T", Command, Reader, ReportKind)
 
 @dataclass
 class Plugin:
+    """A package, or a folder of guides, which has no `distribution`. `guides` are the files of those it has in use."""
+
     name: str
-    distribution: str
-    version: str
+    distribution: str = ""
+    version: str = ""
+    hook_version: int | None = None
     guide_files: list[Path] = field(default_factory=list)
-    guides: list[str] = field(default_factory=list)
+    guides: dict[str, Path] = field(default_factory=dict)
     commands: list[Command] = field(default_factory=list)
     readers: list[Reader] = field(default_factory=list)
     reports: list[ReportKind] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
-class Registry:
-    """The plugins of the `hydroassess` entry-point group. A fault in one costs only that one."""
+class Entry(NamedTuple):
+    """An entry point, and whose it is."""
 
-    def __init__(self) -> None:
+    point: EntryPoint
+    distribution: str
+    version: str
+
+
+def installed() -> list[Entry]:
+    """This distribution's go first, so that no stranger's guide or command takes a built-in's name unnoticed."""
+    found = (Entry(e, *((e.dist.name, e.dist.version) if e.dist else (e.name, ""))) for e in entry_points(group=GROUP))
+    return sorted(found, key=lambda entry: (entry.distribution != GROUP, entry.point.name))
+
+
+class Registry:
+    """The installed plugins, or these `entries`, and then `folders` of guides. A fault in one costs only that one."""
+
+    def __init__(self, folders: Iterable[Path] = (), entries: Iterable[Entry] | None = None) -> None:
         self.plugins: list[Plugin] = []
         self.commands: dict[str, tuple[Command, Plugin]] = {}
         self.reports: dict[str, tuple[ReportKind, Plugin]] = {}
-        # This distribution goes first, so that no stranger's guide or command takes a built-in's name unnoticed.
-        for entry in sorted(entry_points(group=GROUP), key=lambda e: (_distribution(e) != GROUP, e.name)):
-            plugin = Plugin(entry.name, _distribution(entry), entry.dist.version if entry.dist else "")
-            self.plugins.append(plugin)
-            for command in _declare(entry, plugin):
+        for entry in installed() if entries is None else entries:
+            self.plugins.append(plugin := Plugin(entry.point.name, entry.distribution, entry.version))
+            for command in _declare(entry.point, plugin):
                 self._add_command(command, plugin)
             plugin.reports = [kind for kind in plugin.reports if self._add_report(kind, plugin)]
+        self.folders = [Plugin(str(folder), guide_files=_guide_files(folder)) for folder in folders]
+        self.plugins += self.folders
 
     @cached_property
-    def guides(self) -> dict[str, Guide]:
-        """Parsed on first use, since methods need none of them."""
-        from hydroassess.guides import load
+    def shelf(self) -> Shelf:
+        """Parsed on first use, since methods need no guide."""
+        from hydroassess.guides import load, shelf
 
-        guides: dict[str, Guide] = {}
+        found, parsed = shelf.Shelf(), []
         for plugin in self.plugins:
             for path in plugin.guide_files:
                 try:
-                    self._add_guide(load.load_guide(path), guides, plugin)
+                    parsed.append((load.load_guide(path), path, plugin))
                 except InputError as error:
-                    plugin.problems.append(f"its guide {path.name} was skipped. {error}")
-        return dict(sorted(guides.items(), key=lambda pair: (pair[1].order, pair[0])))
+                    plugin.problems += error.problems
+        for guide, path, plugin in sorted(parsed, key=lambda one: one[0].replaces):
+            try:
+                found.add(
+                    guide, {GROUP: shelf.BUILT_IN, "": shelf.FOLDER}.get(plugin.distribution, plugin.distribution)
+                )
+                plugin.guides[guide.key] = path
+            except ValueError as error:
+                plugin.problems.append(f"{path}: {error}")
+        return found
+
+    @cached_property
+    def guides(self) -> dict[str, Guide]:
+        return dict(sorted(self.shelf.in_use.items(), key=lambda pair: (pair[1].order, pair[0])))
 
     @property
     def readers(self) -> list[Reader]:
@@ -80,43 +109,44 @@ class Registry:
     @property
     def warnings(self) -> list[str]:
         """Those of guides are among them once the guides have been used."""
-        return [f'Plugin "{p.name}" ({p.distribution}): {text}' for p in self.plugins for text in p.problems]
+        return [
+            f'Skipped in plugin "{p.name}" ({p.distribution}): {text}' if p.distribution else f"Skipped: {text}"
+            for p in self.plugins
+            for text in p.problems
+        ]
 
-    def plugin_of(self, key: str) -> Plugin:
-        return next(plugin for plugin in self.plugins if key in plugin.guides)
+    def source_of(self, guide: Guide) -> tuple[Plugin, Path]:
+        """Where one of the shelf's guides is from."""
+        from hydroassess.guides.load import load_guide
 
-    def _add_guide(self, guide: Guide, guides: dict[str, Guide], plugin: Plugin) -> None:
-        for other in guides.values():
-            if {fold_key(guide.key), fold_key(guide.name)} & {fold_key(other.key), fold_key(other.name)}:
-                raise InputError(
-                    f'Plugin "{self.plugin_of(other.key).name}" already has the guide "{other.key}" '
-                    f"({other.name}). Give it another key and name."
-                )
-        guides[guide.key] = guide
-        plugin.guides.append(guide.key)
+        holders = ((p, p.guides[guide.key]) for p in reversed(self.plugins) if guide.key in p.guides)
+        return next((plugin, path) for plugin, path in holders if load_guide(path).replaces == guide.replaces)
 
     def _add_command(self, command: Command, plugin: Plugin) -> None:
         first = command.path.split(" ")[0]
         methods = [path for path, (other, _) in self.commands.items() if other.target]
         hides_group = command.target and any(path.split(" ")[0] == command.path for path in self.commands)
         if not re.fullmatch(r"[a-z][a-z0-9-]*( [a-z][a-z0-9-]*)?", command.path):
-            plugin.problems.append(f'its command "{command.path}" was skipped. Use one or two words in lower case.')
+            plugin.problems.append(f'the command "{command.path}" is misspelt. Use one or two words in lower case.')
         elif first in HOST_COMMANDS or first in methods or command.path in methods or hides_group:
-            plugin.problems.append(f'its command "{command.path}" was skipped, as that name is taken.')
+            plugin.problems.append(f'the command "{command.path}" has a name that is taken. Choose another.')
         elif command.target or command.path == first:
             self.commands.setdefault(command.path, (command, plugin))
             plugin.commands += [command] * bool(command.target)
 
     def _add_report(self, kind: ReportKind, plugin: Plugin) -> bool:
         if not re.fullmatch(r"[a-z][a-z0-9-]*", kind.key):
-            plugin.problems.append(f'its report "{kind.key}" was skipped. Use one word in lower case.')
+            plugin.problems.append(f'the report "{kind.key}" is misspelt. Use one word in lower case.')
         elif self.reports.setdefault(kind.key, (kind, plugin))[0] is not kind:
-            plugin.problems.append(f'its report "{kind.key}" was skipped, as that name is taken.')
+            plugin.problems.append(f'the report "{kind.key}" has a name that is taken. Choose another.')
         return self.reports.get(kind.key, [None])[0] is kind
 
 
-def _distribution(entry: EntryPoint) -> str:
-    return entry.dist.name if entry.dist else ""
+def _guide_files(folder: Path) -> list[Path]:
+    """A file stands for itself. Editors and file sharing leave hidden copies beside the real ones."""
+    if not folder.is_dir():
+        return [folder]
+    return sorted(p for p in folder.iterdir() if p.suffix.lower() == ".toml" and not p.name.startswith((".", "~")))
 
 
 def _declare(entry: EntryPoint, plugin: Plugin) -> list[Command]:
@@ -128,7 +158,17 @@ def _declare(entry: EntryPoint, plugin: Plugin) -> list[Command]:
     manager.add_hookspecs(hookspecs)
     try:
         with redirect_stdout(sys.stderr):  # a plugin's prints must not reach --json
-            manager.register(loaded := entry.load(), entry.name)
+            loaded = entry.load()
+            plugin.hook_version = needed = getattr(loaded, "HOOK_VERSION", None)
+            if needed is not None and (type(needed) is not int or needed < 1):
+                raise TypeError("HOOK_VERSION must be a whole number, from 1")
+            if needed and needed > hookspecs.HOOK_VERSION:
+                plugin.problems.append(
+                    f"all of it, as it needs version {needed} of the hooks, and this release has version "
+                    f"{hookspecs.HOOK_VERSION}. Upgrade hydroassess."
+                )
+                return []
+            manager.register(loaded, entry.name)
             manager.check_pending()
             if not manager.get_hookcallers(loaded):
                 raise LookupError("it has no function marked with @hookimpl")
@@ -138,7 +178,7 @@ def _declare(entry: EntryPoint, plugin: Plugin) -> list[Command]:
             reports = _all_of(ReportKind, manager.hook.register_reports())
             commands = _all_of(Command, manager.hook.register_methods())
     except (Exception, SystemExit) as error:
-        plugin.problems.append(f"it was skipped ({type(error).__name__}: {error}). Upgrade or uninstall it.")
+        plugin.problems.append(f"all of it, as it failed ({type(error).__name__}: {error}). Upgrade or uninstall it.")
         return []
     plugin.guide_files, plugin.readers, plugin.reports = files, readers, reports
     return commands

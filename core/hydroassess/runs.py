@@ -27,6 +27,11 @@ class Run:
     author: str = ""
     time: str = ""
 
+    def with_its_id(self) -> Run:
+        """One that is stored is shown with the figure `run`."""
+        figures = {**self.result.figures, "run": self.id[:8]}
+        return replace(self, result=replace(self.result, figures=figures)) if self.id else self
+
     def content(self) -> dict[str, Any]:
         result = {**vars(self.result), "charts": [asdict(chart) for chart in self.result.charts]}
         del result["records"], result["long_tables"]

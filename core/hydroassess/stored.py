@@ -37,6 +37,7 @@ class VisitScores(NamedTuple):
     """One visit, scored. It has no `pci` until a unit is assessed. `capacity_mw` has each unit's.
 
     The two classes are the words in which a plant's size and age may be given without naming it.
+    `replaced_guides` are the keys of the components that were scored by another guide than their usual one.
     """
 
     pci: float | None
@@ -50,6 +51,7 @@ class VisitScores(NamedTuple):
     capacity_mw: Mapping[str, float]
     capacity_class: str
     age_class: str
+    replaced_guides: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from hydroassess import Reader, hookimpl
 
 __all__: list[str] = []
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_readers() -> list[Reader]:

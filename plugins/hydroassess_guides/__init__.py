@@ -6,6 +6,8 @@ from hydroassess import hookimpl
 
 __all__: list[str] = []
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_guides() -> list[Path]:

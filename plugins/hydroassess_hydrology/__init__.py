@@ -51,6 +51,8 @@ _FUNCTIONS = {
     **{f"methods.{name}": (name,) for name in _METHODS},
 }
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_methods() -> list[Command]:

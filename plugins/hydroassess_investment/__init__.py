@@ -14,6 +14,8 @@ else:
 
 __all__ = ["Schedule", "best_schedule", "net_present_value"]
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_methods() -> list[Command]:

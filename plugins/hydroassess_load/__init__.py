@@ -21,6 +21,8 @@ _METHODS = {
     "forecast": "Low, middle and high paths of demand, with a back-test.",
 }
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_methods() -> list[Command]:

@@ -24,6 +24,8 @@ else:
 
 __all__ = ["Dispatch", "Unit", "analyze", "curves", "dispatch", "least_water", "table"]
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_methods() -> list[Command]:

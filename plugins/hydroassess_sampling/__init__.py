@@ -65,6 +65,8 @@ _FLEET = {
     "benchmark": ("benchmark:benchmark", "Place one plant among its peers, without showing any other."),
 }
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_methods() -> list[Command]:

@@ -4,6 +4,8 @@ from hydroassess import ReportKind, hookimpl
 
 __all__: list[str] = []
 
+HOOK_VERSION = 1
+
 
 @hookimpl
 def register_reports() -> list[ReportKind]:

@@ -7,7 +7,8 @@ from itertools import groupby
 
 from hydroassess.blocks import Block, Column, Entry, Heading, Report, Table, Text
 from hydroassess.dossier import FullDossier
-from hydroassess.guides.model import CHART_RULE, DEFAULTS_NOTICE, Guide, Part, rating_chart
+from hydroassess.guides.model import CHART_RULE, Guide, Part, rating_chart
+from hydroassess.guides.shelf import whose_guides
 from hydroassess.scoring.indicators import Scorecard
 from hydroassess.scoring.parts import PartScore, parameters_used
 from hydroassess_reports.phrases import private_report
@@ -57,7 +58,7 @@ def _general(card: Scorecard) -> Iterator[Block]:
     rows = [[u.id, u.turbine.title(), u.capacity, str(u.commissioned or ""), u.head or "", ""] for u in plant.units]
     yield Table(columns, rows, form=True, whole=len(rows) < 10)
     yield from (Heading("Checklist", 2), _checklist(_CHECKS))
-    yield Text(f"These checklists are model-written. {DEFAULTS_NOTICE}", "note")
+    yield Text(f"The built-in checklists are model-written. {whose_guides(card.equipment.guides.values())}", "note")
 
 
 def _signed() -> Table:

@@ -81,6 +81,7 @@ class PublicFacts:
     components: tuple[tuple[str, PublicIndicator], ...]
     other_components: bool
     own_weights: bool
+    replaced_guides: tuple[str, ...]
     invented: bool
 
 
@@ -113,6 +114,7 @@ def public_facts(dossier: FullDossier) -> PublicFacts:
         ),
         other_components=not averages.keys() <= _COMPONENTS.keys(),
         own_weights=bool(plant.weights),
+        replaced_guides=tuple(name for key, name in _COMPONENTS.items() if key in dossier.scores.replaced_guides),
         invented=plant.invented,
     )
 
@@ -163,6 +165,9 @@ def _report(facts: PublicFacts) -> Report:
         PROVISIONAL * any(c.provisional for c in (whole, *(c for _, c in facts.components))),
         "The plant's indicator includes components that are not listed here." * facts.other_components,
         DEFAULTS_NOTICE + " This plant replaced some." * facts.own_weights,
+        f"The assessors used their own guide in place of the built-in one for {series(facts.replaced_guides)}."
+        if facts.replaced_guides
+        else "",
         "The owner has approved naming the plant."
         if named
         else "Whatever could identify the plant is left out, and its capacity and age are given only as classes.",

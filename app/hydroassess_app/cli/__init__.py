@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from hydroassess.errors import InputError, OperationError
-from hydroassess_app.cli import assess, guides, plant, reports, runs, sheets, store, visit
+from hydroassess_app.cli import assess, guides, plant, plugins, reports, runs, sheets, store, visit
 from hydroassess_app.cli.plugged import PluggedGroup
 
 app = typer.Typer(
@@ -34,7 +34,7 @@ for name, group in (
     ("visit", visit.app),
     ("measures", sheets.measures),
     ("guides", guides.app),
-    ("plugins", guides.plugins),
+    ("plugins", plugins.app),
     ("runs", runs.app),
     ("db", store.app),
 ):

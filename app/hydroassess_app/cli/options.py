@@ -16,6 +16,9 @@ PlantId = Annotated[str, Argument(metavar="ID", help="The plant's id.")]
 Db = Annotated[
     Path | None, Option("--db", metavar="PATH", help="The store. Default: HYDROASSESS_DB, or hydroassess.db.")
 ]
+GuidesDb = Annotated[
+    Path | None, Option("--db", metavar="PATH", help="The store, beside which your folder hydroassess-guides may be.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object: figures, tables and warnings.")]
 Units = Annotated[
     System,

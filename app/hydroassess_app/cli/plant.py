@@ -75,7 +75,7 @@ def new(
         entry = inventory_entry(frame_id or plant, program, db, files)
     given = {key: value for key, value in (("turbine", turbine), ("capacity", capacity)) if value}
     known = entry.figures | ({"name": name} if name else {})
-    result = new_plant_file(plant, out, known, [unit | given for unit in entry.tables["units"]])
+    result = new_plant_file(plant, out, known, [unit | given for unit in entry.tables["units"]], db)
     result.warnings.extend(entry.warnings)
     emit(result, as_json, f"Wrote {result.figures['file']}. Edit it, then store it with `hydroassess plant add`.")
 

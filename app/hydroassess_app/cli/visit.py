@@ -9,7 +9,7 @@ from hydroassess.errors import InputError, quoted
 from hydroassess.result import Result
 from hydroassess.scoring.bands import shown
 from hydroassess.text import count
-from hydroassess_app.cli.options import By, Date, Db, Json, NewVisit, PlantId, Reason, Team
+from hydroassess_app.cli.options import By, Date, Db, Json, NewVisit, Out, PlantId, Reason, TableName, Team
 from hydroassess_app.cli.output import emit, everything, table
 
 app = Typer(help="Issue workbooks, import them, and look after stored visits.")
@@ -194,6 +194,7 @@ _status_command("restore", "active", "Make a withdrawn or training visit count a
 @app.command()
 def refresh(
     plant: PlantId,
+    guides: Annotated[bool, Option("--guides", help="Also take today's guides in place of the visit's own.")] = False,
     date: Date = None,
     team: Team = None,
     by: By = None,
@@ -202,16 +203,42 @@ def refresh(
     as_json: Json = False,
 ) -> None:
     """Score a visit by the plant's current description, if its own was wrong."""
-    from hydroassess_app.workflows.visits import refresh_visit
+    from hydroassess_app.workflows.rescoring import refresh_visit
 
-    result = refresh_visit(plant, date=date, team=team, by=by, reason=reason, db=db)
+    result = refresh_visit(plant, guides=guides, date=date, team=team, by=by, reason=reason, db=db)
     before, now = (shown(result.figures[name], 2) for name in ("pci_before", "pci"))
-    changed = f"now uses the current description. Its PCI was {before}, and is {now}."
-    emit(
-        result,
-        as_json,
-        f"The {_visit(result)} {changed if result.figures['changed'] else 'already uses the current description.'}",
+    current = "the current description" + " and guides" * guides
+    state = (
+        f"now uses {current}. Its PCI was {before}, and is {now}"
+        if result.figures["changed"]
+        else f"already uses {current}"
     )
+    emit(result, as_json, f"The {_visit(result)} {state}.")
+
+
+@app.command()
+def rescore(
+    plant: PlantId,
+    guide: Annotated[
+        list[Path] | None,
+        Option("--guide", metavar="FILE", help="A newer guide. Repeatable. Default: the guides in use today."),
+    ] = None,
+    keep: Annotated[bool, Option("--keep", help="Store the comparison as a run, for the plant's reports.")] = False,
+    date: Date = None,
+    team: Team = None,
+    out: Out = None,
+    table: TableName = None,
+    by: By = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Show a visit's indicators under newer guides, beside its own. The visit is not changed."""
+    from hydroassess_app.cli.run_view import emit_run
+    from hydroassess_app.workflows.methods import Outputs
+    from hydroassess_app.workflows.rescoring import rescore_visit
+
+    outputs = Outputs(out=out, table=table, by=by, db=db)
+    emit_run(rescore_visit(plant, guide or (), date=date, team=team, keep=keep, outputs=outputs), as_json, "si", out)
 
 
 @app.command()

@@ -86,7 +86,7 @@ def run_program(plants: Path, sample: list[Path], report: Path, db: Path, guides
 def _visit(visit: Visit, folder: Path, db: Path, guides: dict[str, Guide]) -> None:
     plant_file, sheet = folder / f"{visit.plant}.toml", folder / f"{visit.plant}.csv"
     entry = inventory_entry(visit.plant, PROGRAM, db, {})
-    new_plant_file(visit.plant, plant_file, entry.figures | {"invented": True}, entry.tables["units"])
+    new_plant_file(visit.plant, plant_file, entry.figures | {"invented": True}, entry.tables["units"], db)
     add_plant(plant_file, db=db, by="demo")
     equipment = Equipment(load_plant(plant_file, guides)[0], guides)
     chance = random.Random(visit.plant)

@@ -21,6 +21,7 @@ from hydroassess.visits.model import Visit
 from hydroassess_app.demo import fleet, office, operation
 from hydroassess_app.demo.invent import HERE, invented_assessment
 from hydroassess_app.demo.river import flow_and_storage
+from hydroassess_app.workflows.arguments import guide_folders
 from hydroassess_app.workflows.importing import import_visit
 from hydroassess_app.workflows.measures import import_measures
 from hydroassess_app.workflows.methods import load_method, run_method
@@ -84,7 +85,7 @@ def run_demo(folder: Path) -> Result:
         raise InputError(
             f"{db} holds other plants or programs, and invented data must stay out of it. Give the demo another folder."
         )
-    registry = Registry()
+    registry = Registry(guide_folders(db))
     guides = registry.guides
     equipment = Equipment(load_plant(HERE / "larch.toml", guides)[0], guides)
     first, second = (score(invented_assessment(equipment, v, with_readings=v is _VISITS[1])) for v in _VISITS)

@@ -19,6 +19,7 @@ from hydroassess.registry import Registry
 from hydroassess.text import fold_name
 from hydroassess_app.field import plant_form
 from hydroassess_app.field.site import Site, ThisSite, Who, go, visit_url
+from hydroassess_app.workflows.arguments import guide_folders
 from hydroassess_app.workflows.merging import join_visits, twins
 from hydroassess_app.workflows.plants import add_plant, store_plant
 from hydroassess_app.workflows.stored import current_plant, visits_of
@@ -39,7 +40,7 @@ def _plant(site: Site, plant: str) -> Plant:
 
 
 def _form_page(request: Request, site: Site, before: Plant | None, values: Any = None, problems: Any = ()) -> Response:
-    guides = Registry().guides
+    guides = Registry(guide_folders(site.path)).guides
     values = values or (plant_form.form_of(before, guides) if before else plant_form.blank_form(guides))
     choices = {"guides": guides, "turbines": TURBINES, "types": PLANT_TYPES}
     return site.page(
@@ -56,7 +57,7 @@ def describe(request: Request, site: ThisSite, _: Who, plant: str = "") -> Respo
 def save(
     request: Request, site: ThisSite, who: Who, form: Annotated[FormData, Depends(_form)], plant: str = ""
 ) -> Response:
-    before, guides = _plant(site, plant) if plant else None, Registry().guides
+    before, guides = _plant(site, plant) if plant else None, Registry(guide_folders(site.path)).guides
     values = plant_form.submitted(form, guides)
     data = plant_form.description(values, before, guides)
     try:

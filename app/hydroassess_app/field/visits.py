@@ -16,8 +16,9 @@ from hydroassess_app.field.sheet import field_title, left_in
 from hydroassess_app.field.site import Site, ThisSite, Who, go, visit_url
 from hydroassess_app.workflows.importing import import_visit
 from hydroassess_app.workflows.live import LiveVisit
+from hydroassess_app.workflows.rescoring import refresh_visit
 from hydroassess_app.workflows.stored import current_plant, misfits
-from hydroassess_app.workflows.visits import refresh_visit, set_status
+from hydroassess_app.workflows.visits import set_status
 from hydroassess_app.workflows.workbooks import write_workbook
 from hydroassess_db.store import open_store
 

@@ -8,11 +8,13 @@ import os
 from pathlib import Path
 
 from hydroassess.dates import parse_date
-from hydroassess.errors import InputError, quoted
+from hydroassess.errors import InputError, quoted, refuse
 from hydroassess.text import one_line, series
 
 PathLike = str | os.PathLike[str]
 Day = datetime.date | str
+
+GUIDES_FOLDER = "hydroassess-guides"
 
 
 def store_path(db: PathLike | None) -> Path:
@@ -22,6 +24,16 @@ def store_path(db: PathLike | None) -> Path:
     except OSError as error:
         raise InputError(f"{quoted(path)} cannot be a store ({error.strerror}). Check --db.") from None
     return path
+
+
+def guide_folders(db: PathLike | None) -> list[Path]:
+    """Those of HYDROASSESS_GUIDES, or else the one beside the store if it is there."""
+    named = [Path(one).expanduser() for one in os.environ.get("HYDROASSESS_GUIDES", "").split(os.pathsep) if one]
+    refuse(
+        *((not one.is_dir(), f"HYDROASSESS_GUIDES: there is no folder {one}. Mend it, or unset it.") for one in named)
+    )
+    beside = store_path(db).parent / GUIDES_FOLDER
+    return list(dict.fromkeys(named)) or [beside] * beside.is_dir()
 
 
 def day_of(date: Day | None) -> datetime.date | None:

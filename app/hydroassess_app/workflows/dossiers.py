@@ -61,7 +61,7 @@ def planned(store: Store, plant: str, day: datetime.date | None, team: str | Non
     if day and visit.key in visits:
         return Subject(assessment_of(store, visit), True, [])
     assessment, warnings = blank_assessment(
-        described, visit, previous_assessment(store, described, visit.date, visit.team)
+        store, described, visit, previous_assessment(store, described, visit.date, visit.team)
     )
     return Subject(assessment, day is not None, warnings)
 

@@ -1,62 +1,45 @@
-"""Looking at the installed guides and plugins."""
+"""Looking at the guides in use."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from hydroassess.errors import InputError, quoted, suggest
-from hydroassess.guides.model import CHART_RULE, DATA_QUALITY, DEFAULTS_NOTICE, Guide, Part, rating_chart
+from hydroassess.guides.model import CHART_RULE, DATA_QUALITY, Guide, Part, rating_chart
+from hydroassess.guides.shelf import whose_guides
 from hydroassess.layout import TURBINES
 from hydroassess.names import find
 from hydroassess.registry import Registry
 from hydroassess.result import Result
+from hydroassess_app.workflows.arguments import PathLike, guide_folders
 
 
-def list_plugins() -> Result:
-    registry = Registry()
-    guides = registry.guides
+def list_guides(db: PathLike | None) -> Result:
+    registry = Registry(guide_folders(db))
     rows = [
         {
-            "name": plugin.name,
-            "distribution": plugin.distribution,
-            "version": plugin.version,
-            "status": "ok"
-            if not plugin.problems
-            else "partly skipped"
-            if plugin.guides or plugin.commands or plugin.readers
-            else "skipped",
-            "guides": [key for key in guides if key in plugin.guides],
-            "methods": [command.path for command in plugin.commands],
-            "readers": [reader.name for reader in plugin.readers],
+            **g.model_dump(include={"key", "name", "version", "weight", "source"}),
+            "plugin": registry.source_of(g)[0].name,
         }
-        for plugin in registry.plugins
-    ]
-    return Result(tables={"plugins": rows}, warnings=registry.warnings)
-
-
-def list_guides() -> Result:
-    registry = Registry()
-    rows = [
-        {
-            "key": g.key,
-            "name": g.name,
-            "version": g.version,
-            "weight": g.weight,
-            "source": g.source,
-            "plugin": registry.plugin_of(g.key).name,
-        }
-        for g in registry.guides.values()
+        | {"replaces": registry.shelf.originals[key].version if g.replaces else None}
+        for key, g in registry.guides.items()
     ]
     return Result(tables={"guides": rows}, warnings=registry.warnings)
 
 
-def show_guide(key: str, variant: str | None = None) -> Result:
-    """A guide with variants is shown for one of them: the first, unless told."""
-    registry = Registry()
+def find_guide(registry: Registry, key: str, original: bool = False) -> Guide:
+    """The one in use or, if another replaces it, the `original`."""
     try:
         guide = find(key, registry.guides.values(), "an installed guide")
     except ValueError as error:
         raise InputError(str(error), *registry.warnings) from None
+    return registry.shelf.originals[guide.key] if original else guide
+
+
+def show_guide(key: str, variant: str | None, db: PathLike | None) -> Result:
+    """A guide with variants is shown for one of them: the first, unless told."""
+    registry = Registry(guide_folders(db))
+    guide = find_guide(registry, key)
     warnings = registry.warnings
     variants = [turbine for turbine in TURBINES if turbine in guide.variants]
     if variant is not None and variant.casefold() not in (variants or TURBINES):
@@ -72,7 +55,7 @@ def show_guide(key: str, variant: str | None = None) -> Result:
         "variant": chosen,
         "variants": variants,
         "chart_rule": CHART_RULE,
-        "notice": DEFAULTS_NOTICE,
+        "notice": whose_guides([guide]),
     }
     return Result(figures=figures, tables=_tables(guide, parts), warnings=warnings)
 

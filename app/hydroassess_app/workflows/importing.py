@@ -9,9 +9,8 @@ from pathlib import Path
 from hydroassess.errors import InputError, quoted
 from hydroassess.plants.equipment import Equipment
 from hydroassess.plants.model import Plant
-from hydroassess.registry import Registry
 from hydroassess.result import Result
-from hydroassess.sheets.identity import Identity, read_identity
+from hydroassess.sheets.identity import Identity, guides_token, read_identity
 from hydroassess.sheets.read import read_entries
 from hydroassess.tables.read import read_table_file
 from hydroassess.text import count, fold_name
@@ -85,6 +84,12 @@ def import_visit(
         equipment, revisions, warnings = begun(store, described, visit, log, change)
         if not log.changes:
             warnings += question_date(described, visit, others, new_visit)
+        if identity.guides not in (None, guides_token(equipment)):
+            warnings.append(
+                f"{table_file.name} was issued with other guides ({identity.guides or 'the usual ones'}) than the "
+                f"visit's ({guides_token(equipment) or 'the usual ones'}), so its indicators may differ. If its own "
+                "are right, put them in place and run `hydroassess visit refresh --guides`."
+            )
         try:
             submission = read_entries(table_file, equipment, log.entries(), visit.date, sheet, columns)
         except InputError as error:
@@ -166,7 +171,7 @@ def begun(
     """A visit is read against what it pinned. A new one pins the plant and the guides as they are today."""
     if log.changes:
         return pinned(store, log), [], []
-    guides, warnings = current_guides(plant, Registry())
+    guides, warnings = current_guides(store, plant)
     equipment = equipment_for(visit, plant, guides, previous_assessment(store, plant, visit.date, visit.team))
     return equipment, [log.replace(PINS, pins_of(store, equipment), change)], warnings
 

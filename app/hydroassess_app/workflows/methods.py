@@ -19,7 +19,7 @@ from hydroassess.long_tables import in_rows
 from hydroassess.methods.fields import Lookup
 from hydroassess.methods.method import Call, Method
 from hydroassess.methods.progress import Progress
-from hydroassess.records import RunRecord
+from hydroassess.records import Record, RunRecord
 from hydroassess.registry import GROUP, Registry
 from hydroassess.result import Result
 from hydroassess.runs import Run
@@ -50,9 +50,22 @@ class Outputs:
             pdf_printer()
         return paths
 
+    def deliver(self, run: Run, records: Sequence[Record]) -> None:
+        """Write the files, and store the records and a run that has a plant: all of them, or none."""
+        with self.writing(run.with_its_id()) as files:
+            if run.plant or records:
+                from hydroassess_app.workflows.records import keep_records
+                from hydroassess_db.store import open_store
+
+                with open_store(store_path(self.db), create=True) as store:
+                    keep_records(store, records, author_of(self.by), run.time or now())
+                    if run.plant:
+                        store.add_run(replace(run, result=in_rows(run.result)))
+                    files.close()  # if a file cannot take its place, nothing is stored
+
     @contextmanager
-    def writing(self, run: Run) -> Iterator[None]:
-        """The files are made first, and take their places only if the block succeeds."""
+    def writing(self, run: Run) -> Iterator[ExitStack]:
+        """The files are made first, and take their places only if the block succeeds, or when it closes them."""
         look = look_of(None, self.db) if self.out else Look()
         contents = {
             path: run_file(run, path.suffix.lower(), system_of(self.units), self.table, look) for path in self.paths()
@@ -60,7 +73,7 @@ class Outputs:
         with ExitStack() as stack:
             for path, content in contents.items():
                 stack.enter_context(replacing(path)).write_bytes(content)
-            yield
+            yield stack
 
 
 def run_method(
@@ -132,24 +145,11 @@ def perform(
         version=" and ".join(f"{name} {release}" for name, release in releases.items()),
         result=replace(result, warnings=[*registry.warnings, *idle, *result.warnings]),
     )
-    time = now()
-    shown = run
     if plant is not None:
-        run = replace(run, id=uuid.uuid4().hex, plant=plant, author=author, time=time)
+        run = replace(run, id=uuid.uuid4().hex, plant=plant, author=author, time=now())
         records = [replace(r, plant=plant, run=run.id) if isinstance(r, RunRecord) else r for r in records]
-        shown = replace(run, result=replace(run.result, figures={**result.figures, "run": run.id[:8]}))
-    with ExitStack() as stack:
-        stack.enter_context(outputs.writing(shown))
-        if plant is not None or records:
-            from hydroassess_app.workflows.records import keep_records
-            from hydroassess_db.store import open_store
-
-            with open_store(store_path(outputs.db), create=True) as store:
-                keep_records(store, records, author, time)
-                if plant is not None:
-                    store.add_run(replace(run, result=in_rows(run.result)))
-                stack.close()  # if a file cannot take its place, nothing is stored
-    return shown
+    outputs.deliver(run, records)
+    return run.with_its_id()
 
 
 def _lookup(method: Method, db: PathLike | None) -> AbstractContextManager[Lookup | None]:

@@ -17,6 +17,7 @@ from hydroassess.layout import TURBINES
 from hydroassess.plants.model import PLANT_TYPES, Plant
 from hydroassess.registry import Registry
 from hydroassess.result import Result
+from hydroassess_app.workflows.arguments import PathLike, guide_folders
 
 _TOP = """\
 # A plant, for hydroassess. Edit it, then store it with `hydroassess plant add`.
@@ -105,7 +106,7 @@ _SHARED = """\
 
 
 def new_plant_file(
-    plant: str, out: Path | None, known: Mapping[str, Any], units: Sequence[Mapping[str, Any]]
+    plant: str, out: Path | None, known: Mapping[str, Any], units: Sequence[Mapping[str, Any]], db: PathLike | None
 ) -> Result:
     """`known` has other keys of the file, and `units` those of each unit. What is None is left to fill in."""
     top, *own = (
@@ -120,7 +121,7 @@ def new_plant_file(
     path = out or Path(f"{plant}.toml")
     if path.exists():
         raise InputError(f"{path} already exists, and was left as it is. Choose another name with --out.")
-    registry = Registry()
+    registry = Registry(guide_folders(db))
     usual = [guide.key for guide in registry.guides.values() if guide.usually_shared]
     shared = "".join(f'[[shared]]\ncomponent = "{key}"\nunits = "all"\n\n' for key in usual if len(units) > 1)
     text = _filled(_TOP.format(types=", ".join(PLANT_TYPES), turbines=", ".join(TURBINES)), top)

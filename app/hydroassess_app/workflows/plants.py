@@ -14,7 +14,7 @@ from hydroassess.result import Result
 from hydroassess.text import one_line
 from hydroassess.visits.log import Change
 from hydroassess.visits.model import DESCRIPTION
-from hydroassess_app.workflows.arguments import PathLike, author_of, store_path
+from hydroassess_app.workflows.arguments import PathLike, author_of, guide_folders, store_path
 from hydroassess_app.workflows.stored import current_plant, visits_of
 from hydroassess_db.store import open_store
 
@@ -28,7 +28,7 @@ def add_plant(file: PathLike, *, db: PathLike | None = None, by: str | None = No
 
 
 def store_plant(source: Source, db: PathLike | None, by: str | None) -> Result:
-    registry = Registry()
+    registry = Registry(guide_folders(db))
     plant, doubts = load_plant(source, registry.guides)
     warnings = [*registry.warnings, *doubts]
     change = Change(author_of(by), "describe", file_name=one_line(source.path.name))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache, partial
 
 from hydroassess.errors import InputError, quoted
@@ -48,8 +47,7 @@ def stored_run(run: str, db: PathLike | None) -> Run:
     """With the figure `run`, as when it was made."""
     with open_store(store_path(db)) as store:
         entry = _find(store, store.run_entries(), run)
-        found = store.run(entry, current_plant(store, entry.plant_key).id)
-    return replace(found, result=replace(found.result, figures={**found.result.figures, "run": found.id[:8]}))
+        return store.run(entry, current_plant(store, entry.plant_key).id).with_its_id()
 
 
 def entries_in_use(store: Store, plant: str, chosen: Sequence[str] = ()) -> list[RunEntry]:

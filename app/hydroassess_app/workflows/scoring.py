@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from hydroassess.guides.shelf import replacements
 from hydroassess.result import Result
 from hydroassess.scoring.bands import shown_share
 from hydroassess.scoring.change import Shift
@@ -86,6 +87,7 @@ def cautions(found: Review) -> Iterator[str]:
         yield "No unit has a score of its own, so there is no PCI. Shared equipment alone does not assess a unit."
     elif card.indicator.provisional:
         yield f"The PCI is provisional: {shown_share(card.indicator.completeness)} of the plant's weight is scored."
+    yield from filter(None, [replacements(card.equipment.guides.values())])
     yield from conflict_warnings(card.assessment.conflicts)
     yield from map(" ".join, misfits(card.assessment))
     for part, text in hidden_readings(card):

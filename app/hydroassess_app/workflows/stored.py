@@ -18,7 +18,7 @@ from hydroassess.visits.carry import added_rows, equipment_for
 from hydroassess.visits.log import ENTER, IMPORT, Cell, Change, Log
 from hydroassess.visits.model import DESCRIPTION, PINS, STATUS, Assessment, Status, Visit
 from hydroassess.visits.wording import describe_item
-from hydroassess_app.workflows.arguments import author_of, name_of
+from hydroassess_app.workflows.arguments import author_of, guide_folders, name_of
 from hydroassess_db.connection import damaged
 from hydroassess_db.store import Store
 
@@ -40,10 +40,16 @@ def current_plant(store: Store, plant: str) -> Plant:
     )
 
 
-def current_guides(plant: Plant, registry: Registry) -> tuple[dict[str, Guide], list[str]]:
-    """The guides for a new visit, and warnings for any that are broken or gone."""
+def current_guides(store: Store, plant: Plant) -> tuple[dict[str, Guide], list[str]]:
+    """The guides for a new visit, and warnings for any plugin's that are broken or gone.
+
+    A faulty one in the user's own folder is refused, or the visit would pin the guide that it was meant to replace.
+    """
+    registry = Registry(guide_folders(store.path))
     if not registry.guides:
         raise InputError(*registry.warnings, "No guide is installed. Install hydroassess again.")
+    if problems := [text for folder in registry.folders for text in folder.problems]:
+        raise InputError(*problems)
     entries: list[Selection | Override] = [*plant.shared, *plant.repeats, *plant.installed, *plant.weights]
     gone = sorted({entry.component for entry in entries} - registry.guides.keys())
     warnings = [f'The plant file names "{key}", but no guide for it is installed, so it is left out.' for key in gone]
@@ -116,9 +122,11 @@ def previous_assessment(store: Store, plant: Plant, day: date, team: str) -> Ass
     return None if latest is None else assessment_of(store, latest)
 
 
-def blank_assessment(plant: Plant, visit: Visit, previous: Assessment | None) -> tuple[Assessment, list[str]]:
+def blank_assessment(
+    store: Store, plant: Plant, visit: Visit, previous: Assessment | None
+) -> tuple[Assessment, list[str]]:
     """A visit that has not begun, by today's plant file and guides; and warnings of guides that are broken or gone."""
-    guides, warnings = current_guides(plant, Registry())
+    guides, warnings = current_guides(store, plant)
     equipment = equipment_for(visit, plant, guides, previous)
     rows = added_rows(previous, equipment) if previous else []
     return Assessment(visit, equipment, {item: {} for item in rows}), warnings

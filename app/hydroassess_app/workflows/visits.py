@@ -6,16 +6,11 @@ from collections import Counter
 from typing import Any
 
 from hydroassess.errors import InputError, refuse
-from hydroassess.plants.equipment import Equipment, Item
 from hydroassess.records import Approval
-from hydroassess.registry import Registry
 from hydroassess.result import Result
 from hydroassess.scoring.indicators import score
-from hydroassess.sheets.items import ItemFinder
-from hydroassess.visits.carry import equipment_for
 from hydroassess.visits.log import Change, Log, Revision
-from hydroassess.visits.model import PINS, STATUS, Status, Visit
-from hydroassess.visits.wording import describe_item
+from hydroassess.visits.model import STATUS, Status, Visit
 from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, name_of, now, store_path
 from hydroassess_app.workflows.conflicts import plain_value
 from hydroassess_app.workflows.importing import begun, question_date
@@ -25,8 +20,6 @@ from hydroassess_app.workflows.stored import (
     assessment_of,
     choose_visit,
     current_plant,
-    pins_of,
-    previous_assessment,
     reasoned_change,
     visits_of,
 )
@@ -140,49 +133,3 @@ def record_approval(
         record = Approval(**whose, approved=not revoke, approver=approver, reference=reference)
         keep_records(store, [record], author_of(by), now())
     return Result(figures={**visit_row(visit), "approved": not revoke})
-
-
-def refresh_visit(
-    plant: str, *, date: Day | None, team: str | None, by: str | None, reason: str, db: PathLike | None
-) -> Result:
-    """Score a visit by the plant's current description, for when the one that it began with was wrong.
-
-    It keeps its guides, and gains any that were installed since. Figures: `changed`, `pci_before`, `pci`.
-    """
-    change = reasoned_change("refresh", by, reason)
-    registry = Registry()
-    with open_store(store_path(db), write=True) as store:
-        visit = choose_visit(store, plant, day_of(date), team)
-        log, described = store.whole_log(visit), current_plant(store, plant)
-        before = assessment_of(store, visit)
-        guides = {**registry.guides, **before.equipment.plain_guides}
-        equipment = equipment_for(
-            visit, described, guides, previous_assessment(store, described, visit.date, visit.team)
-        )
-        finder = ItemFinder(equipment, ())
-        if lost := [
-            item
-            for item, fields in before.entries.items()
-            if not (finder.keeps(item) and _has_cells(equipment, item, fields))
-        ]:
-            text = (
-                "has entries, and the plant file now lacks it or shares it otherwise. CLEAR them, "
-                "or mend the plant file."
-            )
-            raise InputError(*(f"{describe_item(item)} {text}" for item in lost))
-        pins = pins_of(store, equipment)
-        if changed := any(pins != head.value for head in log.heads(PINS)):
-            store.add(visit, change, [log.replace(PINS, pins, change)])
-        after = assessment_of(store, visit)
-    figures = {**visit_row(visit), "changed": changed}
-    return Result(
-        figures={**figures, "pci_before": score(before).indicator.ci, "pci": score(after).indicator.ci},
-        warnings=registry.warnings,
-    )
-
-
-def _has_cells(equipment: Equipment, item: Item, fields: dict[str, Any]) -> bool:
-    """Another type of turbine may have a part of the same key, but not its parameters."""
-    kind = equipment.type_of(item)
-    lacking = {parameter.key for parameter in kind.guide.parameters if parameter not in kind.parameters}
-    return lacking.isdisjoint(fields)

@@ -73,6 +73,6 @@ def _issue(
         assessment, basis = assessment_of(store, visit), store.visit_log(visit, entries=False).changes[-1].id
         warnings = conflict_warnings(assessment.conflicts)
     else:
-        (assessment, warnings), basis = blank_assessment(plant, visit, previous), ""
+        (assessment, warnings), basis = blank_assessment(store, plant, visit, previous), ""
         warnings += question_date(plant, visit, visits, new_visit) if day else []
     return Issue(score(assessment), day is not None, basis, score(previous) if previous else None), warnings

@@ -33,6 +33,8 @@ def _parsed(path: Path, content: bytes) -> Guide:
 
 
 def _faults(guide: Guide) -> Iterator[Fault]:
+    if guide.origin:
+        yield ("origin",), "hydroassess sets this itself. Remove it."
     yield from _unknown(("variants",), guide.variants, TURBINES)
     yield from _repeated(("parameters",), ((p.key, p.name) for p in guide.parameters))
     yield from _repeated(("tests",), ((test.key, test.name) for test in guide.tests))

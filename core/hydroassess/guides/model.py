@@ -57,7 +57,7 @@ Key = Annotated[str, _pattern(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", "stay-ring")]
 Identifier = Annotated[str, _pattern(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", "oil_analysis")]
 Score = Annotated[Number, Field(ge=0, le=10)]
 Chart = Annotated[dict[str, Name], AfterValidator(_chart)]
-WeightSource = Literal["published", "default"]
+WeightSource = Literal["published", "default", "own"]
 
 
 class Recommendation(Document):
@@ -164,10 +164,14 @@ class Test(Document):
 
 
 class Guide(Document):
+    """`origin` is not written in the file. It is set as the guide is gathered, and is blank for a built-in."""
+
     format: Literal[1] = 1
     key: Key
     name: Name
     version: Name
+    replaces: Annotated[bool, Field(strict=True)] = False
+    origin: Line = ""
     taxonomy: Line = ""
     weight: Weight
     source: WeightSource = "default"

@@ -43,6 +43,7 @@ def outline(card: Scorecard) -> VisitScores:
         capacity_mw={unit.id: unit.capacity_mw for unit in plant.units},
         capacity_class=next(name for start, name in _CAPACITY_MW if round(plant.capacity_mw, 6) >= start),
         age_class=next((name for start, name in _AGE_YEARS if age >= start), "Not stated"),
+        replaced_guides=[key for key, guide in card.equipment.guides.items() if guide.replaces],
     )
 
 

@@ -8,6 +8,7 @@ from datetime import date
 from hydroassess import layout
 from hydroassess.dates import parse_date
 from hydroassess.errors import InputError, quoted
+from hydroassess.plants.equipment import Equipment
 from hydroassess.tables.grid import Grid, cell_text
 from hydroassess.tables.read import TableFile
 from hydroassess.text import fold_key, fold_name, one_line
@@ -22,6 +23,7 @@ class Identity:
     date: date | None = None
     team: str | None = None
     basis: str = ""
+    guides: str | None = None
 
 
 def visit_token(visit: Visit) -> str:
@@ -32,6 +34,11 @@ def visit_token(visit: Visit) -> str:
 def basis_token(change_id: str) -> str:
     """Led by a letter, since a spreadsheet may take hexadecimal digits for a number."""
     return change_id and f"r{change_id}"
+
+
+def guides_token(equipment: Equipment) -> str:
+    """The guides that replace others. A laptop without them would take the same rows, and weigh them otherwise."""
+    return ", ".join(f"{key} {guide.version}" for key, guide in equipment.guides.items() if guide.replaces)
 
 
 def caption(grid: Grid, name: str) -> tuple[object, str] | None:
@@ -59,7 +66,9 @@ def _from_summary(grid: Grid) -> Identity:
     cell, where = caption(grid, layout.DATE_CAPTION) or ("", "")
     day = None if cell == "" else _date(cell, where)
     team = text(layout.TEAM_CAPTION) or None
-    return Identity(text(layout.PLANT_CAPTION) or None, day, team, text(layout.BASIS_CAPTION).removeprefix("r"))
+    basis = text(layout.BASIS_CAPTION).removeprefix("r")
+    guides = text(layout.GUIDES_CAPTION) if caption(grid, layout.GUIDES_CAPTION) else None
+    return Identity(text(layout.PLANT_CAPTION) or None, day, team, basis, guides)
 
 
 def _from_columns(grid: Grid) -> Identity | None:

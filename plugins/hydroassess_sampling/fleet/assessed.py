@@ -142,6 +142,11 @@ class Assessed:
             found.append(
                 f"The PCI is provisional for {plants(provisional)}: less than 80% of the weight was scored. They count."
             )
+        if replaced := sum(tally.has_replaced_guides for tally in self.tallies):
+            found.append(
+                f"Some of the usual guides were replaced for {plants(replaced)} of {len(self)}. "
+                "Each plant counts as its own guides score it."
+            )
         if self.is_invented:
             found.append("Some or all of these plants and their scores are invented, as an example.")
         return found

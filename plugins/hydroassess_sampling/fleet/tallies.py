@@ -27,6 +27,7 @@ class Tally(NamedTuple):
     critical_findings: float
     has_poor_component: bool
     provisional: bool
+    has_replaced_guides: bool
     date: date
     team: str
     sums: dict[tuple[str, str], Floats]
@@ -54,6 +55,7 @@ def tally_of(visits: Sequence[tuple[StoredVisit, VisitScores]]) -> Tally:
         critical_findings=fmean(scores.critical_findings for scores in every),
         has_poor_component=any(one.band == "poor" for scores in every for one in scores.components),
         provisional=any(scores.provisional for scores in every),
+        has_replaced_guides=any(scores.replaced_guides for scores in every),
         date=visits[0][0].date,
         team=" + ".join(visit.team for visit, _ in visits if visit.team),
         sums=dict(sums),

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from hydroassess.blocks import Block, Column, Heading, Table, Text
-from hydroassess.guides.model import DEFAULTS_NOTICE
+from hydroassess.guides.shelf import whose_guides
 from hydroassess.plants.equipment import Equipment
 from hydroassess.plants.model import Override
 from hydroassess.scoring.indicators import Scorecard
@@ -54,7 +54,7 @@ def plant_facts(card: Scorecard) -> dict[str, str]:
 
 def the_method(card: Scorecard) -> Iterator[Block]:
     equipment, plant = card.equipment, card.equipment.plant
-    yield from (Heading("Method"), Text(_METHOD, "note"), Text(DEFAULTS_NOTICE, "note"))
+    yield from (Heading("Method"), Text(_METHOD, "note"), Text(whose_guides(equipment.guides.values()), "note"))
     if plant.weights:
         columns = [Column("Weight set for this plant", share=36), Column("Weight", "centre", 10), Column("Reason")]
         yield Table(

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from hydroassess.blocks import Block, Column, Entry, Figures, Heading, Table, Text
 from hydroassess.guides.model import chart_row
+from hydroassess.guides.shelf import replacements
 from hydroassess.scoring.bands import ADVICE, band, shown, shown_share
 from hydroassess.scoring.findings import Finding, action_of, hidden_readings
 from hydroassess.scoring.indicators import Scorecard
@@ -44,6 +45,8 @@ def summary(review: Review) -> Iterator[Block]:
         ]
     )
     yield Text(" ".join(_verdict(review)))
+    if replaced := replacements(card.equipment.guides.values()):
+        yield Text(replaced, "warning")
 
 
 def _verdict(review: Review) -> Iterator[str]:

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from datetime import date
 
 from hydroassess import layout
-from hydroassess.guides.model import CHART_RULE, DATA_QUALITY, DEFAULTS_NOTICE
+from hydroassess.guides.model import CHART_RULE, DATA_QUALITY
+from hydroassess.guides.shelf import whose_guides
 from hydroassess.scoring.bands import PROVISIONAL_BELOW, TOLERANCE
 from hydroassess.scoring.indicators import Indicator, weighted_mean
-from hydroassess.sheets.identity import basis_token
+from hydroassess.sheets.identity import basis_token, guides_token
 from hydroassess.tables.grid import column_letters
 from hydroassess_reports.workbook.component import ComponentSheet
 from hydroassess_reports.workbook.issue import Issue
@@ -28,7 +29,6 @@ _INSTRUCTIONS = (
     "sheets moved.",
     "Good is 7 or more, Fair is 3 to under 7, and Poor is under 3. "
     "Shared equipment alone does not make a unit assessed.",
-    DEFAULTS_NOTICE,
 )
 
 
@@ -40,7 +40,7 @@ class SummarySheet:
         self.across = range(max(self.average + 1, 8))
         # Each table has a title, a header, a row for each component, and one for the units.
         self.instructions = _FIRST_TABLE + len(sheets) + 4
-        after = self.instructions + len(_INSTRUCTIONS) + 2
+        after = self.instructions + len(_INSTRUCTIONS) + 3
         self.tops = {"ci": _FIRST_TABLE, "di": after, "completeness": after + len(sheets) + 4}
 
     def indicator_cell(self, unit: str, component: str) -> str:
@@ -58,7 +58,8 @@ class SummarySheet:
         page.show_bands(cell_name(rows.start, _FIRST_UNIT), cell_name(rows.stop, self.average))
         page.put(self.instructions, 0, "How to use this workbook", "bold")
         shown = range(min(len(self.across), 10))
-        for row, text in enumerate(_INSTRUCTIONS, self.instructions + 1):
+        notice = whose_guides(self.issue.card.equipment.guides.values())
+        for row, text in enumerate((*_INSTRUCTIONS, notice), self.instructions + 1):
             page.paragraph(row, shown, text, 30 + 12 * (len(shown) - 1))
         self._top()
         page.sheet.set_h_pagebreaks([self.tops["di"]])
@@ -86,8 +87,10 @@ class SummarySheet:
             page.put(row, 0, name, "muted")
             page.sheet.merge_range(row, 1, row, 2, "", page.book.look(look))
             page.put(row, 1, value, look)
-        page.sheet.set_row(6, None, None, {"hidden": True})
-        page.sheet.set_row(7, None, None, {"hidden": True})
+        page.put(7, 3, layout.GUIDES_CAPTION, "muted")
+        page.put(7, 4, guides_token(card.equipment), "worked text small")
+        for row in (6, 7):
+            page.sheet.set_row(row, None, None, {"hidden": True})
         page.validate(
             ["B3"], "Enter the visit's first day, as YYYY-MM-DD.", validate="date", criteria=">", value=date(1927, 6, 1)
         )
