@@ -11,7 +11,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from measuring import HYDROASSESS, machine, measure, scratch_folder
+from measuring import HYDROASSESS, held, machine, measure, scratch_folder
 
 UNITS = 33
 MEMORY_TARGET_MB = 400
@@ -112,9 +112,11 @@ def main(repeats):
     print("| Command | Ratio | Target | Peak MB |\n|---|---|---|---|")
     for name, _, _, target in CASES:
         ratios, peaks = zip(*results[name], strict=True)
+        held(f"{name}, against `import sqlmodel`", statistics.median(ratios), most=target)
+        held(f"{name}: memory", max(peaks), most=target and (600 if target == 20 else MEMORY_TARGET_MB), unit=" MB")
         print(f"| {name} | {statistics.median(ratios):.1f} | {target or 'none'} | {max(peaks):.0f} |")
 
 
 if __name__ == "__main__":
     with scratch_folder():
-        main(int(sys.argv[1]) if len(sys.argv) > 1 else 9)
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 5)

@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from hydroassess_performance import Unit, least_water
-from measuring import HYDROASSESS, machine, measure, scratch_folder, timed
+from measuring import HYDROASSESS, held, machine, measure, scratch_folder, timed
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from dispatch_oracle import invented_plant, proven_least
@@ -76,6 +76,13 @@ def case(name, count, hours, sampled, kind, has_outages, repeats):
     engine, whole = (solver * hours / statistics.median(run[n] for run in runs) for n in (1, 2))
     found, proven = pl.read_csv("out.csv", infer_schema_length=None)["flow_m3s"].to_numpy()[rows], np.array(proven)
     gaps = 100 * (found / proven - 1)[proven > 0]
+    if (count, hours) == (6, TEN_YEARS):
+        held(f"{name}: the engine, times milp's speed", engine, least=10_000)
+        held(f"{name}: the whole command, times milp's speed", whole, least=3000)
+    held(f"{name}: mean gap", abs(np.nanmean(gaps)), most=0.005, unit="%")
+    held(f"{name}: worst gap", max(np.nanmax(gaps), 0), most=0.02, unit="%")
+    held(f"{name}: hours unsolved", np.isnan(gaps).sum(), most=0, unit="")
+    held(f"{name}: memory", max(run[3] for run in runs), most=1000 if hours == TEN_YEARS else None, unit=" MB")
     print(
         f"| {name} | {1000 * solver:.0f} | {engine:,.0f} | {whole:,.0f} | {abs(np.nanmean(gaps)):.5f} | "
         f"{max(np.nanmax(gaps), 0):.5f} | {np.isnan(gaps).sum()} of {sampled} | {max(run[3] for run in runs):.0f} |",

@@ -1,7 +1,8 @@
 """The field app under five clients on loopback, against a bare FastAPI route that commits one SQLite row.
 
-Run it where hydroassess is installed: python benchmarks/field.py [WRITES]
-The plant has 33 units, fully scored at two visits. Memory needs Linux.
+Run it where hydroassess is installed: python benchmarks/field.py [ROUNDS]
+The plant has 33 units, fully scored at two visits. The two take 10,000 saves each, by turns.
+Memory needs Linux.
 """
 
 import io
@@ -24,9 +25,9 @@ from urllib.parse import urlencode
 from PIL import Image
 
 import assessment
-from measuring import HYDROASSESS, machine, scratch_folder
+from measuring import HYDROASSESS, held, machine, scratch_folder
 
-CLIENTS, PHOTOS, ROUNDS = 5, 500, 5
+CLIENTS, PHOTOS, WRITES = 5, 500, 10_000
 BARE = """
 import sqlite3, sys, threading, uvicorn
 from fastapi import FastAPI
@@ -76,7 +77,7 @@ def under_load(port, path, items, writes):
     def client(number):
         rng, done = random.Random(uuid.uuid4().int), []
         with closing(HTTPConnection("127.0.0.1", port, timeout=120)) as connection:
-            for item in rng.choices(items, k=writes // CLIENTS):
+            for item in rng.choices(items, k=-(-writes // CLIENTS)):
                 entry = {
                     "id": uuid.uuid4().hex,
                     "item": item,
@@ -132,7 +133,7 @@ def photos():
         yield content.getvalue()
 
 
-def main(writes):
+def main(turns):
     assessment.prepare_scores()
     with closing(sqlite3.connect("two.db")) as database:
         found = database.execute(
@@ -153,10 +154,10 @@ def main(writes):
         once(visit)
         rounds = [
             (
-                under_load(bare, "/", items, writes // ROUNDS),
-                under_load(port, f"{visit}/entries", items, writes // ROUNDS),
+                under_load(bare, "/", items, WRITES // turns),
+                under_load(port, f"{visit}/entries", items, WRITES // turns),
             )
-            for _ in range(ROUNDS)
+            for _ in range(turns)
         ]
         theirs, ours = ([save for both in rounds for save in both[n]] for n in range(2))
         print(f"{CLIENTS} clients, {len(ours):,} saves, by turns with the bare route. {machine()}\n")
@@ -166,17 +167,20 @@ def main(writes):
             f"times the bare route's {p95_ms(theirs):.0f} | 15 times |",
             flush=True,
         )
+        held("saving a score, against a bare route, at the 95th percentile", p95_ms(ours) / p95_ms(theirs), most=15)
         for photo in photos():
             once(f"{visit}/photos?{urlencode({'item': json.dumps(random.choice(items)), 'by': 'bench'})}", photo)
         once(f"{visit}/meeting")
         report = children_peak_mb(pid, lambda: once(f"{visit}/reports/site-visit.html"))
         print(f"| the server's peak, with {PHOTOS} photos of 12 megapixels | {peak_mb(pid):.0f} MB | 400 MB |")
+        held(f"the server, with {PHOTOS} photos", peak_mb(pid), most=400, unit=" MB")
         print(f"| the peak of the process that then writes the site-visit report | {report:.0f} MB | none |")
     with closing(sqlite3.connect("two.db")) as database:  # the server has been killed
         stored = {row[0] for row in database.execute("SELECT id FROM revision")}
-    print(f"| writes lost | {sum(id_ not in stored for _, id_ in ours)} of {len(ours):,} | none |")
+    held(f"writes lost, of {len(ours):,}", lost := sum(id_ not in stored for _, id_ in ours), most=0, unit="")
+    print(f"| writes lost | {lost} of {len(ours):,} | none |")
 
 
 if __name__ == "__main__":
     with scratch_folder():
-        main(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000)
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 5)

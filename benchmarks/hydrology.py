@@ -17,7 +17,7 @@ import polars as pl
 from HydroGenerate.hydropower_potential import calculate_hp_potential
 
 from hydroassess_hydrology import exceedance, plant_power_kw, potential, yearly_energy_mwh
-from measuring import HYDROASSESS, compared, machine, scratch_folder, timed
+from measuring import HYDROASSESS, compared, held, machine, scratch_folder, timed
 
 HEAD_M, DESIGN_FLOW_M3S = 60.0, 80.0
 
@@ -75,12 +75,13 @@ def in_process(repeats):
     for name, theirs, ours, calls, target in (
         ("energy (`plant_power_kw`, `yearly_energy_mwh`)", their_energy, our_energy, 20, 20),
         ("a 1,000-point curve (`exceedance`)", their_curve, our_curve, 20, 50),
-        ("all of `potential` on the frame, with its sweep", their_energy, our_study, 1, "none"),
+        ("all of `potential` on the frame, with its sweep", their_energy, our_study, 1, None),
     ):
         ours()
         pairs = [(timed(theirs), timed(ours, calls)) for _ in range(repeats)]
         peer, ratio = statistics.median(a for a, _ in pairs), statistics.median(a / b for a, b in pairs)
-        print(f"| {name} | {1000 * peer:.0f} | {ratio:.3g} | {target} |")
+        held(f"{name}, times the peer's speed", ratio, least=target)
+        print(f"| {name} | {1000 * peer:.0f} | {ratio:.3g} | {target or 'none'} |")
 
 
 def whole_process(gauge, repeats):
@@ -98,15 +99,16 @@ def whole_process(gauge, repeats):
         (f"`duration`, {gauge.name}", [*duration, gauge], "`import hyswap`", peer, 1),
         ("`duration`, 2.1 million rows", [*duration, "all.csv"], "a tenth", [*duration, "tenth.csv"], 12),
         ("`potential`, 2.1 million rows", [*study, "all.csv"], "a tenth", [*study, "tenth.csv"], 12),
-        ("`duration`, 1,000 gauges of 10 years", [*duration, "thousand"], "a tenth", [*duration, "hundred"], "none"),
+        ("`duration`, 1,000 gauges of 10 years", [*duration, "thousand"], "a tenth", [*duration, "hundred"], None),
     ):
-        print(f"| {name} | {against} | {compared(command, baseline, repeats)} | {target} |")
+        cells = compared(f"{name}, against {against}", command, baseline, repeats, target, target and 1000)
+        print(f"| {name} | {against} | {cells} | {target or 'none'} |")
 
 
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         raise SystemExit(__doc__)
-    gauge, repeats = Path(sys.argv[1]).resolve(), int(sys.argv[2]) if len(sys.argv) > 2 else 7
+    gauge, repeats = Path(sys.argv[1]).resolve(), int(sys.argv[2]) if len(sys.argv) > 2 else 5
     print(f"{machine()} HydroGenerate {version('HydroGenerate')}, hyswap {version('hyswap')}. Medians of {repeats}.")
     in_process(repeats)
     with scratch_folder():

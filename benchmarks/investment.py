@@ -13,16 +13,17 @@ from io import StringIO
 from pathlib import Path
 
 from hydroassess_app.cli import run
-from measuring import HYDROASSESS, compared, machine, scratch_folder
+from measuring import HYDROASSESS, compared, held, machine, scratch_folder
 
 PLANTS, MEASURES, YEARS = 25, 20, 10
+BASELINE = [sys.executable, "-c", "import sqlmodel"]
 MONEY = "--price 50USD/MWh --rate 6% --life 30"
 # The name, the share of all the costs that the budgets add up to, and other options.
 CASES = [
     ("net present value", 0.3, MONEY),
-    ("the same, with a tight budget", 0.08, MONEY),
-    ("the same, with an ample one", 0.8, MONEY),
-    ("the same, with carry-over", 0.3, f"{MONEY} --carry-over"),
+    ("a tight budget", 0.08, MONEY),
+    ("an ample budget", 0.8, MONEY),
+    ("carry-over", 0.3, f"{MONEY} --carry-over"),
     ("reliability impact", 0.3, "--goal reliability"),
 ]
 
@@ -80,7 +81,8 @@ def main(repeats):
             *f"investment plan --budget {share * total / YEARS:.0f}USD --years {YEARS} {options} --json".split(),
         ]
         figures = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["figures"]
-        cells = compared(command, [sys.executable, "-c", "import sqlmodel"], repeats)
+        cells = compared(f"{name}, against `import sqlmodel`", command, BASELINE, repeats, 30)
+        held(f"{name}: proven gap", 100 * figures["gap"], most=0.5, unit="%")
         print(f"| {name} | {cells} | {figures['funded']} | {figures['gap']:.2%} |", flush=True)
 
 

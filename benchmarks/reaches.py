@@ -61,12 +61,13 @@ def main(repeats):
         write_wide("wide.csv")
         for what, command, baseline, against, target in (
             ("3 million reaches, 8 columns", ours("all.csv"), polars("all.csv"), "`read_csv`", 4),
-            ("the same", ours("all.csv"), ours("tenth.csv"), "a tenth of them", 12),
+            ("3 million reaches", ours("all.csv"), ours("tenth.csv"), "a tenth of them", 12),
             ("with `--group`", ours("all.csv", "--group", "StreamOrde"), polars("all.csv"), "`read_csv`", 4),
             ("with every name in quotes", ours("quoted.csv"), polars("quoted.csv"), "`read_csv`", 4),
-            ("135 columns", ours("wide.csv"), ours("all.csv"), "8 columns", "2,000 MB"),
+            ("135 columns", ours("wide.csv"), ours("all.csv"), "8 columns", None),
         ):
-            print(f"| {what} | {against} | {compared(command, baseline, repeats)} | {target} |", flush=True)
+            cells = compared(f"{what}, against {against}", command, baseline, repeats, target, 2000)
+            print(f"| {what} | {against} | {cells} | {target or 'none'} |", flush=True)
 
 
 if __name__ == "__main__":

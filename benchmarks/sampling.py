@@ -16,7 +16,7 @@ import polars as pl
 import svy
 
 from hydroassess_sampling import Survey, allocate, draw_samples
-from measuring import HYDROASSESS, compared, machine, scratch_folder, timed
+from measuring import HYDROASSESS, compared, held, machine, scratch_folder, timed
 
 NATIONAL = ["--where", "CH_MW>=30", "--where", "Type=HY", "--where", "CH_MWh>0"]
 AMOUNTS = ["Lat", "Lon", "CH_OpYear", "Number_of_Units"]
@@ -66,6 +66,7 @@ def beside_svy(repeats):
             theirs()
             pairs = [(timed(theirs, 5), timed(ours, 5)) for _ in range(repeats)]
             peer, ratio = statistics.median(a for a, _ in pairs), statistics.median(a / b for a, b in pairs)
+            held(f"{name}, times svy's speed", ratio, least=1)
             print(f"| {name} | {1000 * peer:.1f} | {ratio:.1f} | 1 |")
     print(f"\nStandard errors differ from svy's by at most {apart:.0e} of their size.\n")
 
@@ -79,6 +80,7 @@ def growth(plants, units, repeats):
 
     pairs = [(balanced(10_000), balanced(100_000)) for _ in range(repeats)]
     base, ratio = statistics.median(a for a, _ in pairs), statistics.median(b / a for a, b in pairs)
+    held("`draw_samples`, 100,000 rows, against a tenth", ratio, most=15)
     print(f"| `draw_samples`, 5% of 100,000 rows, six amounts | a tenth | {base:.2f} | {ratio:.1f} | | 15 |")
 
     def draw(count):
@@ -101,7 +103,8 @@ def growth(plants, units, repeats):
             *usual,
         ),
     ):
-        print(f"| {name} | {against} | {compared(command, baseline, repeats)} | {target} |")
+        cells = compared(f"{name}, against {against}", command, baseline, repeats, target)
+        print(f"| {name} | {against} | {cells} | {target} |")
 
 
 if __name__ == "__main__":

@@ -249,13 +249,13 @@ def test_any_bins_give_groups_or_are_refused(rule):
 
 def test_a_plan_follows_its_goal_and_never_looks_at_energy():
     plans = {goal: plan(FRAME, size="mw", n=[15, 30], goal=goal).figures for goal in ("condition", "both", "energy")}
-    shares, totals = ([figures[name] for figures in plans.values()] for name in ("condition_margin", "energy_margin"))
+    shares, totals = ([figures[name] for figures in plans.values()] for name in ("share_margin", "energy_margin"))
     assert shares == sorted(shares) and totals == sorted(totals, reverse=True) and len({*shares}) == 3
     assert shares[0] == approx(1.644854 * 0.5 * (0.75 / 15) ** 0.5)
     assert (plans["both"]["least_hours"], plans["both"]["most_hours"]) == (15 * 424, 15 * 608)
     tried = plan(FRAME, size="mw", n=[15, 30], goal="energy", value="mwh", repeats=50).figures
     assert tried["options"] == plans["energy"]["options"] and tried["error_p90"]
-    assert plan(FRAME, size="mw", n=[15, 30], goal="condition", margin="12%").figures["n"] == 30
+    assert plan(FRAME, size="mw", n=[15, 30], goal="condition", margin="12%").figures["sample_size"] == 30
 
 
 def test_the_manuals_script_runs():

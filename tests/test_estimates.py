@@ -148,7 +148,7 @@ def test_intervals_of_totals_and_means_cover_as_they_say(design):
 def test_the_design_for_energy_on_the_national_fleet(cli, data):
     files = [data / "fleet/ornl_eha_plants_fy2024.xlsx", "--join", data / "fleet/ornl_eha_units_fy2024.xlsx", *NATIONAL]
     planned = cli.json("sampling plan --goal energy --n 50 --n 51", *files)
-    margins = {row["design"]: row["condition_margin"] for row in planned["tables"]["designs"]}
+    margins = {row["design"]: row["share_margin"] for row in planned["tables"]["designs"]}
     assert (margins["simple random"], margins["by size"]) == (approx(0.108, abs=5e-4), approx(0.17, abs=5e-3))
     design = shlex.split(planned["figures"]["options"])
     assert "CH_MWh" not in design and "TbType" in design

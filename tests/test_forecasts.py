@@ -10,7 +10,7 @@ from hydroassess import InputError
 from hydroassess_load import forecast
 from samples import same_as_statsmodels
 
-PATHS = ("demand_gwh", "demand_low_gwh", "demand_high_gwh")
+PATHS = ("demand_mwh", "demand_low_mwh", "demand_high_mwh")
 USES = {
     "sector": ["homes", "Homes", "mills"],
     "use": ["lights", "heat pumps", "motors"],
@@ -44,7 +44,7 @@ def test_californias_trend(california):
     assert (round(100 * figures["backtest_growth_rate"], 3), round(100 * figures["backtest_error"], 2)) == (1.842, 4.02)
     for growth, there, back in (("compound", np.log, np.exp), ("linear", np.array, np.array)):
         result = forecast(path, model="trend", where=where, growth=growth, until=2012, confidence="80%")
-        fitted = sm.OLS(there(frame.demand_gwh), sm.add_constant(frame.year)).fit()
+        fitted = sm.OLS(there(1000 * frame.demand_gwh), sm.add_constant(frame.year)).fit()
         same_as_statsmodels(result.tables["coefficients"], fitted, 0.8)
         assert paths(result.tables["forecast"]) == approx(
             back(interval(fitted, [[1, 2010], [1, 2011], [1, 2012]], 0.8))
@@ -57,7 +57,7 @@ def test_californias_drivers(california):
     rows = result.tables["coefficients"]
     assert [round(row["backtest_coefficient"], 3) for row in rows[1:]] == [0.66, 0.285, -0.104]
     assert round(100 * result.figures["backtest_error"], 2) == 1.86 and "nearly collinear" in " ".join(result.warnings)
-    y, x = np.log(frame.demand_gwh), sm.add_constant(np.log(frame.iloc[:, 3:]))
+    y, x = np.log(1000 * frame.demand_gwh), sm.add_constant(np.log(frame.iloc[:, 3:]))
     same_as_statsmodels(rows, sm.OLS(y, x).fit())
     assert paths(result.tables["backtest"]) == approx(np.exp(interval(sm.OLS(y[:-10], x[:-10]).fit(), x[-10:])))
     with pytest.raises(InputError, match='--where "state=AZ"'):
@@ -69,7 +69,7 @@ def town(years=20):
     chance = np.random.default_rng(0)
     people, price = 100 * 1.02 ** np.arange(years), chance.uniform(3, 5, years)
     return pd.DataFrame(
-        {"year": 2000 + np.arange(years), "demand_gwh": people / price**0.5, "people": people, "price": price}
+        {"year": 2000 + np.arange(years), "demand_mwh": people / price**0.5, "people": people, "price": price}
     )
 
 
@@ -78,13 +78,13 @@ def test_scenarios_drive_the_paths():
     scenarios |= {"price": [9, 4, 4, 2.25], "People": [150, 150, None, 150]}
     result = forecast(town(), model="econometric", scenarios=scenarios)
     assert paths(result.tables["forecast"])[-1] == approx([75, 50, 100])
-    assert result.tables["forecast"][0]["demand_gwh"] == approx((150 * town().people.iloc[-1]) ** 0.5 / 2)
+    assert result.tables["forecast"][0]["demand_mwh"] == approx((150 * town().people.iloc[-1]) ** 0.5 / 2)
     assert "take people, price outside the fitted range" in result.warnings[-1]
     ahead = pd.concat([town(), pd.DataFrame({"year": [2022], "people": [160], "price": [4]})])
-    assert forecast(ahead, model="econometric").figures["end_demand_gwh"] == approx(80)
-    steady = town().assign(demand_gwh=lambda f: f.people**2)
+    assert forecast(ahead, model="econometric").figures["end_demand_mwh"] == approx(80)
+    steady = town().assign(demand_mwh=lambda f: f.people**2)
     figures = forecast(steady, model="econometric", driver="people", load_factor="50%").figures
-    assert figures["end_demand_gwh"] == approx((100 * 1.02**29) ** 2) == figures["end_peak_mw"] * 4.38
+    assert figures["end_demand_mwh"] == approx((100 * 1.02**29) ** 2) == figures["end_peak_mw"] * 4380
 
 
 def test_a_peak_can_be_forecast_and_a_repeat_counts_once():
@@ -97,17 +97,17 @@ def test_a_peak_can_be_forecast_and_a_repeat_counts_once():
 @pytest.mark.parametrize("form", ["{0}/{1}", "FY{0}-{2:02}", "{0}-12-31", "{0}.0"])
 def test_years_as_utilities_write_them(form):
     years = [form.format(year, year + 1, (year + 1) % 100) for year in range(1997, 2003)]
-    figures = forecast({"year": years, "demand_gwh": range(1, 7)}, model="trend", growth="linear").figures
-    assert (figures["end_year"], figures["end_demand_gwh"]) == (2012, approx(16))
+    figures = forecast({"year": years, "demand_mwh": range(1, 7)}, model="trend", growth="linear").figures
+    assert (figures["end_year"], figures["end_demand_mwh"]) == (2012, approx(16))
 
 
 @pytest.mark.parametrize(
     ("file", "model", "words"),
     [
-        (town().assign(demand_gwh=lambda f: f.demand_gwh.mask(f.year == 2005, 5000)), "trend", "thrown by 2005,"),
-        (town().assign(demand_gwh=lambda f: f.demand_gwh.mask(f.year == 2019, 9)), "econometric", "thrown by 2019,"),
-        (town().assign(demand_gwh=100), "trend", "the same in every year"),
-        (town().assign(peak_mw=lambda f: f.demand_gwh / 5 + f.index % 2), "econometric", "demand itself: peak_mw"),
+        (town().assign(demand_mwh=lambda f: f.demand_mwh.mask(f.year == 2005, 5000)), "trend", "thrown by 2005,"),
+        (town().assign(demand_mwh=lambda f: f.demand_mwh.mask(f.year == 2019, 9)), "econometric", "thrown by 2019,"),
+        (town().assign(demand_mwh=100), "trend", "the same in every year"),
+        (town().assign(peak_mw=lambda f: f.demand_mwh / 5 + f.index % 2), "econometric", "demand itself: peak_mw"),
     ],
 )
 def test_what_is_doubted(file, model, words):
@@ -115,14 +115,16 @@ def test_what_is_doubted(file, model, words):
 
 
 def test_end_uses_worked_by_hand():
-    lights, pumps = 0.3 * (1.02 * 0.99) ** 2, 4 * 1.02**2 * 0.6  # ownership would be 0.605, but for saturation
-    past = (0.3 / 1.02 / 0.99 + 2 / 1.02 / 1.1 + 2) / 0.9
-    history = {"year": [2019, 2020], "demand_gwh": [past / 1.04, 4.3 / 0.9]}
-    result = forecast(USES, model="end-use", history=history, test_years=1, until=2022, losses="10%", spread="2%")
-    assert paths(result.tables["forecast"])[-1] == approx((lights + pumps + 2) / 0.9 * np.array([1, 0.98**2, 1.02**2]))
+    lights, pumps = 300 * (1.02 * 0.99) ** 2, 4000 * 1.02**2 * 0.6  # ownership would be 0.605, but for saturation
+    past = (300 / 1.02 / 0.99 + 2000 / 1.02 / 1.1 + 2000) / 0.9
+    history = {"year": [2019, 2020], "demand_mwh": [past / 1.04, 4300 / 0.9]}
+    result = forecast(USES, model="end-use", history=history, backtest_years=1, until=2022, losses="10%", spread="2%")
+    assert paths(result.tables["forecast"])[-1] == approx(
+        (lights + pumps + 2000) / 0.9 * np.array([1, 0.98**2, 1.02**2])
+    )
     assert (result.figures["base_year"], result.figures["backtest_error"]) == (2020, approx(0.04))
-    last = {row["sector"]: row["demand_gwh"] for row in result.tables["sectors"] if row["year"] == 2022}
-    assert last == approx({"homes": lights + pumps, "mills": 2, "(losses)": (lights + pumps + 2) / 9})
+    last = {row["sector"]: row["demand_mwh"] for row in result.tables["sectors"] if row["year"] == 2022}
+    assert last == approx({"homes": lights + pumps, "mills": 2000, "(losses)": (lights + pumps + 2000) / 9})
     assert "-10% against" in " ".join(forecast(USES, model="end-use", history=history).warnings)
 
 
@@ -134,13 +136,13 @@ def test_end_uses_worked_by_hand():
         (town().assign(price=4), {}, "cannot use price: the value is constant"),
         (town().assign(homes=lambda f: f.people / 3), {}, "cannot tell people and homes apart"),
         (town().assign(price=lambda f: f.price - 4), {}, '"price" must be above 0'),
-        (town()[["year", "demand_gwh"]], {}, "has no driver"),
+        (town()[["year", "demand_mwh"]], {}, "has no driver"),
         (town(), {"driver": "prize"}, 'Did you mean "price"'),
         (town().assign(year=lambda f: f.year - 2000), {}, "not one such as 2024"),
-        (town().assign(demand_gwh=lambda f: f.index), {}, "row 1: the demand must be above 0"),
+        (town().assign(demand_mwh=lambda f: f.index), {}, "row 1: the demand must be above 0"),
         (town().assign(year=[f"{year}-12" for year in range(1980, 2000)]), {}, "not one such as 2024"),
         (pd.concat([town(), town().tail(1).assign(price=9)]), {}, '2019 is repeated with different values of "price"'),
-        (town(), {"test_years": 16}, "Give at most 15"),
+        (town(), {"backtest_years": 16}, "Give at most 15"),
         (town(), {"until": 2019}, "must be after 2019"),
         (town(), {"growth": "linear"}, "--growth is for --model trend"),
         (town(), {"scenarios": {"year": [2025], "people": [160]}}, 'no column "price"'),

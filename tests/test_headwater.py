@@ -170,9 +170,9 @@ def test_the_interval_follows_its_seed_and_is_nothing_for_equal_records():
     flows = np.random.default_rng(2).lognormal(2, 1, 2191)
     pair = {"regulated": record(np.convolve(flows, np.ones(9) / 9, "same")), "unregulated": record(flows)}
     one, again, other = (headwater(**pair, **PLANT, seed=seed).figures for seed in (1, 1, 2))
-    assert one == again != other and one["gain_low_mwh"] < one["annual_gain_mwh"] < one["gain_high_mwh"]
+    assert one == again != other and one["annual_gain_low_mwh"] < one["annual_gain_mwh"] < one["annual_gain_high_mwh"]
     same = headwater(regulated=record(flows), unregulated=record(flows), **PLANT).figures
-    assert (same["gain_low_mwh"], same["gain_high_mwh"], same["complete_years"]) == (0, 0, 6)
+    assert (same["annual_gain_low_mwh"], same["annual_gain_high_mwh"], same["complete_years"]) == (0, 0, 6)
 
 
 PLANTS = "plant,capacity_mw,gain_mwh\nUpper,20,3000\nLower,8,1000\nMill,1.5,500\n"
@@ -183,7 +183,7 @@ PROJECT = "--cost 100000USD --generation 10GWh --joint-investment 3MUSD --specif
     ("options", "expected"),
     [
         (PROJECT, [30_000, 10_000, 0]),  # Ej is 6,000 and Ed 4,000
-        (f"{PROJECT} --value 10USD/MWh", [25_500, 8500, 0]),
+        (f"{PROJECT} --price 10USD/MWh", [25_500, 8500, 0]),
         ("--cost 100kUSD --no-generation zero", [75_000, 25_000, 0]),
         ("--cost 100kUSD --no-generation equal", [37_500, 12_500, 0]),
     ],

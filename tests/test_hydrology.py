@@ -96,7 +96,7 @@ def test_a_finer_step_does_not_outweigh_a_coarser_one():
 def test_theoretical_and_technical_power_at_a_site_away_from_its_gauge():
     flows = np.arange(1, 100)  # Q95 is 5 and Q50 is 50; the site has half of each
     result = potential(dated(flows), head="10m", site_area="25mi2", gauge_area="100mi2", area_exponent=0.5)
-    names = ["p100_kw", "p95_kw", "p50_kw", "mean_kw", "technical_kw", "net_mean_high_kw", "theoretical_energy_mwh"]
+    names = ["p100_kw", "p95_kw", "p50_kw", "mean_kw", "technical_kw", "net_mean_80_kw", "theoretical_energy_mwh"]
     assert [result.figures[name] for name in names] == approx([49.05, 245.25, 2452.5, 2452.5, 1373.4, 1962, 21_483.9])
     assert result.figures["annual_energy_mwh"] is None
     assert "10 years" in " ".join(result.warnings) and "0.25 times" in " ".join(result.warnings)

@@ -24,7 +24,7 @@ def test_add_list_and_show(cedar):
     assert cedar.json("plant add plant.toml")["figures"]["outcome"] == "unchanged"
     cedar.add_plant(PLANT.replace("river =", 'head = "100 ft"\nriver ='))
     shown = cedar.json("plant show CEDAR")
-    assert (shown["figures"]["head_m"], len(shown["tables"]["revisions"])) == (approx(30.48), 2)
+    assert (shown["figures"]["head_m"], len(shown["tables"]["changes"])) == (approx(30.48), 2)
     assert "Head (ft): 100\n" in cedar("plant show cedar --units us").out
     assert 'Did you mean "cedar"' in cedar.refused("plant show ceder")
 

@@ -103,7 +103,7 @@ def test_the_stanislaus(cli, data, plant, gains):
     assert [row["annual_gain_mwh"] for row in rows] == approx(gains, abs=0.05)
     assert (figures["days"], figures["negative_days"]) == (3652, 188)
     assert [figures["regulated_mean_cfs"], figures["unregulated_mean_cfs"]] == approx([1478.58, 1610.57], abs=0.005)
-    assert figures["gain_low_mwh"] < figures["annual_gain_mwh"] == approx(gains[0], abs=0.05)
+    assert figures["annual_gain_low_mwh"] < figures["annual_gain_mwh"] == approx(gains[0], abs=0.05)
     chosen = cli.json(f"hydrology headwater {plant} --normalize none", *files, *STANISLAUS)["figures"]
     assert chosen["annual_gain_mwh"] == approx(gains[3], abs=0.05)
 

@@ -216,7 +216,9 @@ class TestBesideTheAverage:
         widget.enter("2,widget,a,7.5,NA,", "2,widget,b,5,NA,", header=HEADER)  # 42.5 / 6 = 7.08
         result = widget.json("score cedar")
         assert result["figures"]["band_survives"] is False
-        flips = {(r["weight"], r["factor"]): r["indicator"] for r in result["tables"]["sensitivity"] if not r["unit"]}
+        flips = {
+            (r["weight_of"], r["factor"]): r["indicator"] for r in result["tables"]["sensitivity"] if not r["unit"]
+        }
         assert flips == {("widget: part a", 0.5): approx(47.5 / 7), ("widget: part b", 2): approx(47.5 / 7)}
 
     def test_the_plants_own_weights_are_not_varied(self, widget):

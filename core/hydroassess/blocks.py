@@ -1,12 +1,13 @@
 """A report is a list of blocks, from which its page, its Word file and its PDF are all made.
 
-All text in them is plain: markup is the renderer's business.
+All text in them is plain: markup is the renderer's business. Final reports are stored as blocks, so a field is only
+ever added, at the end and with a default.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar, Literal, NamedTuple
 
 from hydroassess.result import Chart
@@ -41,6 +42,7 @@ class Heading:
     kind: ClassVar[str] = "heading"
     text: str
     level: Literal[1, 2, 3] = 1
+    _: KW_ONLY
     new_page: bool = False
 
 
@@ -89,6 +91,7 @@ class Table:
     kind: ClassVar[str] = "table"
     columns: Sequence[Column]
     rows: Sequence[Sequence[str | Entry]]
+    _: KW_ONLY
     total: bool = False
     whole: bool = False
     compact: bool = False

@@ -24,7 +24,8 @@ class Dossier:
 
     `date` is None if no visit is stored or planned. `results` has each method's latest run for the plant, or the one
     that the user chose, by its command. `measures` are those that the team has stored, and the proposals that it has
-    not answered. `units` is "si" or "us", as the user asked.
+    not answered. `units` is "si" or "us", as the user asked. For a kind of report that `narrows`, `components` and
+    `unit_ids` are those that the user asked for alone, if any.
     """
 
     plant: str
@@ -37,6 +38,8 @@ class Dossier:
     performance: PerformanceSummary | None
     measures: Sequence[Measure]
     units: str
+    components: Sequence[str] = ()
+    unit_ids: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +47,7 @@ class FullDossier(Dossier):
     """With what only the built-in reports use.
 
     `measures_time` is when a measure was last stored. `named` is whether a public report may name the plant.
-    `components` and `unit_ids` narrow a report that has a section for each. `preview` reads a photo by its name.
+    `preview` reads a photo by its name.
     """
 
     review: Review
@@ -58,5 +61,3 @@ class FullDossier(Dossier):
     preview: Callable[[str], bytes]
     measures_time: str
     named: bool = False
-    components: Sequence[str] = ()
-    unit_ids: Sequence[str] = ()

@@ -48,6 +48,7 @@ class ReportKind:
 
     One that is made `before_visit` needs no scores. One that is `signed` is a draft until it is frozen as final.
     A `public` one takes no narrative, and no logo or template unless that is meant for the public.
+    One that `narrows` takes --component and --unit, which reach it in its dossier.
     """
 
     key: str
@@ -57,6 +58,7 @@ class ReportKind:
     before_visit: bool = False
     signed: bool = False
     public: bool = False
+    narrows: bool = False
 
 
 @hookspec

@@ -110,8 +110,8 @@ class RunRecord(PlantRecord):
 class PerformanceSummary(RunRecord):
     """A plant's energy a year, as it is and at the current, installed and potential levels, and what lies between.
 
-    Each of `losses` has a `loss`, its `remedy`, a `kind` (process or equipment), its `annual_mwh`, and the `component`
-    and `part` that it is put down to, or "". `by_unit` has each unit's share of it, where that is known. One that
+    Each of `losses` has a `loss`, its `remedy`, a `kind` (as a measure's), its `annual_mwh`, and the `component`
+    and `part` that it is put down to, or "". `unit_shares` has each unit's share of it, or is empty. One that
     is an `upper_bound` is in no level. One that `replaces` another is a further step, whose remedy wins both.
     Each of `units` has a `unit`, its `annual_mwh`, and the `efficiency_loss` since it was installed, or None.
     `constraints` say in words what the analysis kept to.
@@ -119,7 +119,7 @@ class PerformanceSummary(RunRecord):
 
     _kind = "performance"
 
-    actual_mwh: float
+    actual_annual_mwh: float
     cpl_mwh: float | None = None
     ipl_mwh: float | None = None
     ppl_mwh: float | None = None

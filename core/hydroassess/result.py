@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ class Line:
     y: Any
     style: Literal["line", "dashed", "points", "dots", "bars", "area", "band"] = "line"
     base: Any = None
+    _: KW_ONLY
     low: Any = None
     high: Any = None
 

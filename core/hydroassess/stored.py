@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
 
 from hydroassess.records import Measure, PerformanceSummary
 
 
-class Score(NamedTuple):
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Score:
     """A unit, a component or a part. `key` is its kind: "francis", "turbine" or "turbine/runner".
 
     Equipment that serves several `units` is there once. `ci` and `band` are None until it is scored, and its `share`
@@ -23,17 +23,18 @@ class Score(NamedTuple):
     key: str
     name: str
     units: tuple[str, ...]
-    label: str
+    label: str = ""
     ci: float | None
     band: str | None
     share: float
     critical: bool
-    entered: Mapping[str, float] = {}
+    entered: Mapping[str, float] = field(default_factory=dict)
     age: int | None = None
     assumed: bool = False
 
 
-class VisitScores(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class VisitScores:
     """One visit, scored. It has no `pci` until a unit is assessed. `capacity_mw` has each unit's.
 
     The two classes are the words in which a plant's size and age may be given without naming it.
@@ -54,7 +55,7 @@ class VisitScores(NamedTuple):
     replaced_guides: Sequence[str] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class StoredVisit:
     """`status` is active, training or withdrawn. `scores()` reads and scores it anew, so that one is held at a time."""
 
@@ -64,7 +65,7 @@ class StoredVisit:
     scores: Callable[[], VisitScores] = field(repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class StoredPlant:
     """A plant in the store. `frame_id` is its id in an inventory, or "". Its `visits` are oldest first.
 

@@ -97,7 +97,7 @@ def _of_plant(estate: Estate, inputs: PlanInputs) -> Iterator[Candidate]:
 
 
 def _candidate(estate: Estate, measure: Measure, inputs: PlanInputs) -> Candidate:
-    end = {"low": measure.cost_low_usd, "high": measure.cost_high_usd}.get(inputs.cost)
+    end = {"low": measure.cost_low_usd, "high": measure.cost_high_usd}.get(inputs.cost_basis)
     is_priced = inputs.price is not None or not measure.gain_mwh
     return Candidate(
         estate,

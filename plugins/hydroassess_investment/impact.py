@@ -30,7 +30,6 @@ class ImpactInputs:
         "uncosted": "With no cost",
         "largest": "The components with the greatest reliability impact",
     },
-    for_plants=False,
 )
 def impact(inputs: ImpactInputs) -> Result:
     """The reliability, efficiency and cost impacts of a plant, and of each of its units, components and parts.

@@ -31,7 +31,9 @@ class PlanInputs:
     life: Annotated[int | None, Option("Years, for a measure that has none of its own.", at_least=1, at_most=200)] = (
         None
     )
-    cost: Annotated[Literal["low", "middle", "high"], Option("Which of each measure's range to plan on.")] = "middle"
+    cost_basis: Annotated[Literal["low", "middle", "high"], Option("Which of each measure's range to plan on.")] = (
+        "middle"
+    )
     seconds: Annotated[float, Option("How long the search may take.", above=0, at_most=86_400)] = 60.0
 
     @property

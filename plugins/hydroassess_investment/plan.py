@@ -135,8 +135,8 @@ def _notes(inputs: PlanInputs) -> Iterator[str]:
             f"credited to one measure only. {FORMULAS}"
         )
     yield (
-        f"Each measure's {inputs.cost} cost falls at the start of its year. Its energy at the price, and its saving, "
-        "come "
+        f"Each measure's {inputs.cost_basis} cost falls at the start of its year. Its energy at the price, and its "
+        "saving, come "
         f"at the end of each year of its life. Present values are at the start of {inputs.calendar[0]}, with no "
         "inflation. Payback is cost over yearly benefit. A gain or saving that is not entered counts for nothing."
     )

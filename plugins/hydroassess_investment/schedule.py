@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,8 @@ GAP = 0.005
 _SMALL, _EXACT_NODES = 200, 1_000  # up to so many choices, so many nodes are spent on proving the very best
 
 
-class Schedule(NamedTuple):
+@dataclass(frozen=True)
+class Schedule:
     """`years` has each measure's, from 0, or -1 for never. No schedule is worth more than `bound`.
 
     `marginal` is what one more unit of each year's budget would add, if measures could be done in part.

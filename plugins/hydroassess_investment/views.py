@@ -33,7 +33,7 @@ def funded_rows(choice: Choice) -> list[Row]:
         {
             "year": choice.inputs.calendar[choice.years[one]],
             **_named(one, choice),
-            "what": "Safety. " * one.measure.safety + one.measure.title,
+            "title": "Safety. " * one.measure.safety + one.measure.title,
             "cost_usd": one.cost,
             "gain_mwh": one.measure.gain_mwh,
             "npv_usd": one.npv(choice.inputs.rate, choice.years[one]),

@@ -11,7 +11,7 @@ from hydroassess import Fit, least_squares
 from hydroassess_load.loads import Floats
 
 
-def trend_fit(year: ArrayLike, demand: ArrayLike, compound: bool = True) -> Fit:
+def trend_fit(year: ArrayLike, demand: ArrayLike, *, compound: bool = True) -> Fit:
     """Demand on the term "year" or, if `compound`, its log, in which case the yearly growth is exp(slope) - 1."""
     return least_squares(np.log(demand) if compound else demand, {"year": year}, what="The trend", noun="year")
 

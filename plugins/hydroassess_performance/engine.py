@@ -34,6 +34,7 @@ def least_water(
     head_m: ArrayLike,
     available: ArrayLike = True,
     must_run: ArrayLike = False,
+    *,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Dispatch:
     """For each load and net head, the commitment and loading that meet the load with the least water.
@@ -125,11 +126,11 @@ def _solve(
 ) -> Ints:
     """Fills in these hours. Returns those that found no loading, though there may be one."""
     load, head = loads[hours], heads[hours]
-    places = [unit.position(head) for unit in units]
-    tops = [unit.most_mw(at) for unit, at, state in zip(units, places, states, strict=True) if state != _OUT]
+    places = [unit._position(head) for unit in units]
+    tops = [unit._most_mw(at) for unit, at, state in zip(units, places, states, strict=True) if state != _OUT]
     most = np.sum([0 * load, *tops], axis=0)
     is_within = load <= most * (1 + _SLACK)
-    is_moving = not all(unit.is_still(nodes[0].head, nodes[-1].head) for unit in units)
+    is_moving = not all(unit._is_still(nodes[0].head, nodes[-1].head) for unit in units)
     hour, band, base, swing = _candidates(nodes, states, load, head if is_moving else None, is_within)
 
     power, is_sound = np.zeros((len(units), len(hour))), np.ones(len(hour), bool)
@@ -138,7 +139,7 @@ def _solve(
     for n, (unit, at) in enumerate(zip(units, places, strict=True)):
         on = np.flatnonzero(band[n] != OFF)
         own = at.of(hour[on])
-        low, high = unit.bounds(band[n][on], own)
+        low, high = unit._bounds(band[n][on], own)
         power[n, on] = np.minimum(np.maximum(base[n][on] * own.scale, low), high)
         is_sound[on[low > high]] = False
         swings = swing[on] == n
@@ -151,7 +152,7 @@ def _solve(
     power[swing, each] = taken
     flow = np.where(is_sound, 0.0, np.inf)
     for unit, own_power, (on, own) in zip(units, power, running, strict=True):
-        flow[on] += unit.flow_at(own_power[on], own)
+        flow[on] += unit._flow_at(own_power[on], own)
 
     least, best = np.full(len(load), np.inf), np.full(len(load), len(hour))
     np.minimum.at(least, hour, flow)
@@ -168,8 +169,8 @@ def _can_meet(units: Sequence[Unit], states: Ints, load: Floats, head: Floats) -
     low, high = np.zeros((2, len(load), 1))
     for unit, state in zip(units, states, strict=True):
         if state != _OUT:
-            at = unit.position(head)
-            bands = [*(unit.bounds(band, at) for band in unit.bands()), *[(0 * head, 0 * head)] * int(state != _MUST)]
+            at = unit._position(head)
+            bands = [*(unit._bounds(band, at) for band in unit._bands()), *[(0 * head, 0 * head)] * int(state != _MUST)]
             low = np.hstack([low + np.where(a <= b, a, np.inf)[:, None] for a, b in bands])
             high = np.hstack([high + np.where(a <= b, b, -np.inf)[:, None] for a, b in bands])
             # Ranges that overlap become one, which goes to the front of its row.

@@ -41,7 +41,7 @@ NOTHING = Envelope(np.array([[0], [0], [0], [0], [-np.inf], [np.inf]]), np.zeros
 def options_of(unit: Unit, head: float) -> Options:
     """The first is to be off."""
     shapes, bands, bases = [NOTHING.shapes], [OFF], [0.0]
-    for band, (power, flow, base) in enumerate(unit.marks(head)):
+    for band, (power, flow, base) in enumerate(unit._marks(head)):
         if len(power):
             lengths = np.diff(power)
             slopes, none = np.diff(flow) / lengths, np.zeros(len(power))

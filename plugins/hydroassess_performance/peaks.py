@@ -39,7 +39,7 @@ def water_at_peaks(units: Sequence[Unit], load: Floats, head: Floats, available:
 def _hull(unit: Unit, head: float) -> Floats:
     """The steps in power and in flow along the lower hull of its curve and of being off."""
     hull = [(0.0, 0.0)]
-    for powers, flows, _ in unit.marks(head):
+    for powers, flows, _ in unit._marks(head):
         for power, flow in zip(powers.tolist(), flows.tolist(), strict=True):
             while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (power - hull[-1][0]) >= (flow - hull[-1][1]) * (
                 hull[-1][0] - hull[-2][0]

@@ -94,7 +94,7 @@ class Plant:
         return self.each(lambda unit, n, rows: unit.flow_m3s(power[rows, n], head[rows, n]), is_aerating)
 
     def most(self, head: Floats, is_aerating: Mask) -> Floats:
-        return self.each(lambda unit, n, rows: unit.most_mw(unit.position(head[rows, n])), is_aerating)
+        return self.each(lambda unit, n, rows: unit._most_mw(unit._position(head[rows, n])), is_aerating)
 
     def variants(self, is_aerating: Mask) -> tuple[list[Unit], Ints, Mask]:
         """Each curve as a unit of its own, the column that it belongs to, and in which hours it is the one in use."""
@@ -114,7 +114,7 @@ class Plant:
         progress: Callable[[float], None],
     ) -> Dispatch:
         units, owners, in_use = self.variants(is_aerating)
-        found = least_water(units, load, head, available[:, owners] & in_use, must_run[:, owners], progress)
+        found = least_water(units, load, head, available[:, owners] & in_use, must_run[:, owners], progress=progress)
         count = len(self.units)
         found.power_mw[:, owners[count:]] += found.power_mw[:, count:]
         return Dispatch(found.flow_m3s, found.power_mw[:, :count])

@@ -57,22 +57,22 @@ class Unit:
         self._slopes = np.pad(np.diff(self._flows, axis=1) / np.diff(self._grid), ((0, 0), (0, 1)), "edge")
         self._ends = np.array([[power[0], power[-1]] for power, _ in own]).T
         self._rises, self._steps = np.diff(self._ends), np.append(np.diff(self._heads), 1.0)
-        self._bands = _bands(self.avoid, limit_mw)
+        self._edges = _edges_of(self.avoid, limit_mw)
 
     def flow_m3s(self, power_mw: ArrayLike, head_m: ArrayLike) -> Floats:
         """Nothing at no power. Beyond the first and last points, the curve's ends go straight on."""
         power, head = np.broadcast_arrays(np.asarray(power_mw, np.float64), np.asarray(head_m, np.float64))
-        return self.flow_at(power, self.position(head))
+        return self._flow_at(power, self._position(head))
 
     def range_mw(self, head_m: ArrayLike) -> tuple[Floats, Floats]:
         """The first and last power of its curve at each head, before any limit or zone."""
-        return self.position(np.asarray(head_m, np.float64))[4:]
+        return self._position(np.asarray(head_m, np.float64))[4:]
 
-    def is_still(self, low_m: float, high_m: float) -> bool:
+    def _is_still(self, low_m: float, high_m: float) -> bool:
         """Whether its corners are at the same powers at all heads between these."""
         return bool(self._heads[0] <= low_m and high_m <= self._heads[-1] and not self._rises.any())
 
-    def position(self, head: Floats) -> Position:
+    def _position(self, head: Floats) -> Position:
         heads = self._heads
         within = np.minimum(np.maximum(head, heads[0]), heads[-1])
         row = np.searchsorted(heads, within, "right") - 1
@@ -82,7 +82,7 @@ class Unit:
         least, most = ((self._ends[end][row] + weight * self._rises[end][row]) * scale for end in (0, 1))
         return Position(row, weight, scale, root, least, most)
 
-    def flow_at(self, power: Floats, at: Position) -> Floats:
+    def _flow_at(self, power: Floats, at: Position) -> Floats:
         scaled = power / at.scale
         point = np.maximum(np.searchsorted(self._grid, scaled, "right") - 1, 0)
         beyond, cell = scaled - self._grid[point], at.row * len(self._grid) + point
@@ -92,35 +92,35 @@ class Unit:
             flow += at.weight * (self._flows.take(cell) + beyond * self._slopes.take(cell) - flow)
         return np.where(power > 0, flow * at.root, 0.0)
 
-    def bounds(self, band: Ints | int, at: Position) -> tuple[Floats, Floats]:
+    def _bounds(self, band: Ints | int, at: Position) -> tuple[Floats, Floats]:
         """The least and most power in a band between zones. If it is out of reach, the least is the greater."""
-        return np.maximum(self._bands[0][band], at.least), np.minimum(self._bands[1][band], at.most)
+        return np.maximum(self._edges[0][band], at.least), np.minimum(self._edges[1][band], at.most)
 
-    def bands(self) -> range:
-        return range(len(self._bands[0]))
+    def _bands(self) -> range:
+        return range(len(self._edges[0]))
 
-    def most_mw(self, at: Position) -> Floats:
+    def _most_mw(self, at: Position) -> Floats:
         """The most that it may give, which is 0 if it cannot run."""
         most = np.zeros(np.shape(at.most))
-        for band in self.bands():
-            low, high = self.bounds(band, at)
+        for band in self._bands():
+            low, high = self._bounds(band, at)
             most = np.where(low <= high, high, most)
         return most
 
-    def marks(self, head: float) -> list[tuple[Floats, Floats, Floats]]:
+    def _marks(self, head: float) -> list[tuple[Floats, Floats, Floats]]:
         """For each band, its corners at this head: their powers, their flows, and their powers before scaling.
 
         The last are -inf and inf for the band's ends, so that each corner can be found again at a head nearby.
         """
-        at, found = self.position(np.array([head])), []
+        at, found = self._position(np.array([head])), []
         own = self._heads[at.row[0] : at.row[0] + 1 + (at.weight[0] > 0)]
         points = self._grid if self._has_one_grid else np.unique(np.concatenate([self.curves[one][0] for one in own]))
-        for band in self.bands():
-            (low,), (high,) = self.bounds(band, at)
+        for band in self._bands():
+            (low,), (high,) = self._bounds(band, at)
             inner = points[(points * at.scale > low * (1 + 1e-9)) & (points * at.scale < high * (1 - 1e-9))]
             bases = np.concatenate([[-np.inf], inner, [np.inf]])[: 0 if low > high else 1 if low == high else None]
             power = np.minimum(np.maximum(bases * at.scale, low), high)
-            found.append((power, self.flow_at(power, at), bases))
+            found.append((power, self._flow_at(power, at), bases))
         return found
 
 
@@ -138,7 +138,7 @@ def _extended(grid: Floats, power: Floats, flow: Floats) -> Floats:
     return np.asarray(flow[at] + (grid - power[at]) * (np.diff(flow) / np.diff(power))[at])
 
 
-def _bands(zones: Sequence[tuple[float, float]], limit: float) -> Floats:
+def _edges_of(zones: Sequence[tuple[float, float]], limit: float) -> Floats:
     """The starts and ends of what zones and a limit leave. Zones that only touch leave their common edge."""
     merged = [(-math.inf, 0.0)]
     for low, high in [*sorted(zone for zone in zones if zone[0] < limit), (limit, math.inf)]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,8 @@ from hydroassess_sampling.arrays import Floats, Ints, Mask, coded, floats, sums
 from hydroassess_sampling.variance import ratio_variance, total_variance
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True)
+class Estimate:
     """`plants` counts those that it rests on. What cannot be estimated is NaN."""
 
     value: float
@@ -41,6 +43,7 @@ class Survey:
         strata: Any = None,
         probabilities: ArrayLike | None = None,
         clusters: Any = None,
+        *,
         balance: ArrayLike | None = None,
         confidence: float = 0.9,
     ) -> None:
@@ -91,7 +94,7 @@ class Survey:
         tail, hits = (1 - self._confidence) / 2, share * size
         low = betaincinv(hits, size - hits + 1, tail) if share > 1e-12 else 0
         high = betaincinv(hits + 1, size - hits, 1 - tail) if share < 1 - 1e-12 else 1
-        return found._replace(value=share, low=float(low), high=float(high))
+        return replace(found, value=share, low=float(low), high=float(high))
 
     def slope(self, x: ArrayLike, y: ArrayLike, rows: ArrayLike | None = None) -> Estimate:
         """That of y on x in the fleet, by weighted least squares. `rows` has each point's, if they are not one each.
@@ -111,7 +114,7 @@ class Survey:
         found = self.ratio(left, spread, points > 0)
         if found.df < 2:
             return (
-                found._replace(value=value, low=value, high=value)
+                replace(found, value=value, low=value, high=value)
                 if found.se == 0
                 else Estimate(value, plants=found.plants)
             )

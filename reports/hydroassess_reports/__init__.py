@@ -14,7 +14,13 @@ def register_reports() -> list[ReportKind]:
 
     return [
         kind("work-plan", "Team, schedule, safety and data request.", "work_plan:work_plan", before_visit=True),
-        kind("inspection-form", "Forms and checklists to print.", "inspection:inspection_form", before_visit=True),
+        kind(
+            "inspection-form",
+            "Forms and checklists to print.",
+            "inspection:inspection_form",
+            before_visit=True,
+            narrows=True,
+        ),
         kind("site-visit", "What was found, for the owner.", "site_visit.report:site_visit_report"),
         kind("data", "Every score, note, input and run.", "data:data_report"),
         kind("assessment", "Condition, performance and measures.", "assessment.report:assessment_report", signed=True),

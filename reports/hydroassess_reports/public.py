@@ -101,9 +101,9 @@ def public_facts(dossier: FullDossier) -> PublicFacts:
     return PublicFacts(
         named=name if dossier.named else None,
         gains=tuple(
-            (words, round(100 * (level / performance.actual_mwh - 1), 1))
+            (words, round(100 * (level / performance.actual_annual_mwh - 1), 1))
             for key, words in _LEVELS.items()
-            if performance and performance.actual_mwh and (level := getattr(performance, key))
+            if performance and performance.actual_annual_mwh and (level := getattr(performance, key))
         ),
         measures=tuple(kind for kind in ("process", "equipment") if kind in accepted),
         capacity_class=dossier.scores.capacity_class,

@@ -25,8 +25,8 @@ from hydroassess.timeseries import TimeSeries
 from hydroassess_app.cli import options
 from hydroassess_app.cli.output import emit
 from hydroassess_app.cli.run_view import emit_run
+from hydroassess_app.workflows.examples import templates_of, write_templates
 from hydroassess_app.workflows.methods import Outputs, load_method, perform
-from hydroassess_app.workflows.templates import templates_of, write_templates
 
 _OUTPUTS = {
     "as_json": (options.Json, False),
@@ -106,11 +106,14 @@ def _parameter(field: Field, has_template: bool) -> tuple[Any, Any]:
 
 
 def _reading_options(method: Method) -> dict[str, tuple[Any, Any]]:
-    has_roles = any(isinstance(field.marker, File) and field.marker.roles for field in method._fields)
+    """Only those that can apply to its files."""
+    files = [(m, f.kind is TimeSeries) for f in method._fields for m in (f.marker, *f.shapes) if isinstance(m, File)]
+    roles = {name for marker, is_series in files for name in marker._role_names(is_series)}
+    applies = {"column": bool(roles), "site": "site" in roles, "start": "time" in roles, "end": "time" in roles}
     found: dict[str, tuple[Any, Any]] = {
         name: (Annotated[list[str] | None, typer.Option(flag, metavar=metavar, help=about)], None)
         for name, (flag, metavar, about) in OPTIONS.items()
-        if method._reads and (has_roles or name not in ("column", "site", "start", "end"))
+        if files and applies.get(name, True)
     }
     if method._has_template:
         names = [name for name in templates_of(method, {}) if name != "file"]

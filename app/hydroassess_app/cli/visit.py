@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from hydroassess.errors import InputError, quoted
 from hydroassess.result import Result
 from hydroassess.scoring.bands import shown
 from hydroassess.text import count
@@ -64,9 +63,6 @@ def import_(
     """Store a workbook or sheet. The same date and team add to that visit."""
     from hydroassess_app.workflows.importing import import_visit
 
-    columns = {role.strip(): header.strip() for role, _, header in (text.partition("=") for text in column or ())}
-    if blank := [role for role, header in columns.items() if not header]:
-        raise InputError(f'--column: {quoted(blank[0])} names no header. Write it as in --column "unit=Machine".')
     result = import_visit(
         plant,
         file,
@@ -77,7 +73,7 @@ def import_(
         new_visit=new_visit,
         settle=settle,
         sheet=sheet,
-        columns=columns,
+        column=column or (),
     )
 
     def view(result: Result) -> None:

@@ -40,13 +40,24 @@ def store_lookup(path: Path) -> Iterator[Lookup]:
 
 def _plant(store: Store, plant: Plant) -> StoredPlant:
     def visits() -> list[StoredVisit]:
-        return [StoredVisit(v.date, v.team, v.status, partial(_scores, store, v)) for v in visits_of(store, plant)]
+        return [
+            StoredVisit(date=v.date, team=v.team, status=v.status, scores=partial(_scores, store, v))
+            for v in visits_of(store, plant)
+        ]
 
     def performance() -> PerformanceSummary | None:
         return performance_of(store, plant.id, entries_in_use(store, plant.id))
 
     measures = partial(store.records, Measure, plant=plant.id)
-    return StoredPlant(plant.id, plant.name, plant.frame_id, plant.invented, visits, measures, performance)
+    return StoredPlant(
+        id=plant.id,
+        name=plant.name,
+        frame_id=plant.frame_id,
+        invented=plant.invented,
+        _visits=visits,
+        _measures=measures,
+        _performance=performance,
+    )
 
 
 def _scores(store: Store, visit: Visit) -> VisitScores:

@@ -45,22 +45,26 @@ def import_visit(
     new_visit: bool = False,
     settle: bool = False,
     sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    column: str | Sequence[str] = (),
 ) -> Result:
     """Store a workbook or sheet, whole or not at all. The same date and team add to, or revise, that visit.
 
     `date` and `team` default to the file's own. `new_visit` allows a date within 14 days of the team's other
-    visit. With `settle`, the file's entries replace other assessors' too. `columns` maps a role to its header.
+    visit. With `settle`, the file's entries replace other assessors' too. `column` is one or more of "ROLE=HEADER".
 
     Figures: `plant`, `date`, `team`, `by`, `new_visit`, `already_imported`, `entries_stored`, `conflicts`.
     """
+    picks = (text.partition("=") for text in ([column] if isinstance(column, str) else column))
+    columns = {role.strip(): header.strip() for role, _, header in picks}
+    if blank := [role for role, header in columns.items() if not header]:
+        raise InputError(f'--column: {quoted(blank[0])} names no header. Write it as in --column "unit=Machine".')
     table_file = read_table_file(Path(file))
     identity = read_identity(table_file)
     # Reading only some of a file's sheets is not importing the file.
     digest = (
         table_file.sha256
         + (f":{fold_name(sheet)}" if sheet else "")
-        + "".join(f":{r}={h}" for r, h in sorted((columns or {}).items()))
+        + "".join(f":{r}={h}" for r, h in sorted(columns.items()))
     )
     change = Change(author_of(by), IMPORT, file_name=table_file.name, file_hash=digest, basis=identity.basis)
     with open_store(store_path(db), write=True) as store:

@@ -59,7 +59,7 @@ def write_measures(plant: str, out: PathLike, *, date: Day | None, team: str | N
         scratch.write_bytes(
             form_csv(MEASURES, rows) if is_flat else forms_workbook(f"{dossier.name}: measures", [(MEASURES, rows)], {})
         )
-    return Result(figures={"file": str(path), **_tally(dossier.measures)}, warnings=warnings)
+    return Result(figures={"file": str(path), "plant": dossier.plant, **_tally(dossier.measures)}, warnings=warnings)
 
 
 def import_measures(

@@ -23,6 +23,8 @@ from hydroassess.records import Record, RunRecord
 from hydroassess.registry import GROUP, Registry
 from hydroassess.result import Result
 from hydroassess.runs import Run
+from hydroassess.stored import StoredPlant
+from hydroassess.text import fold_name
 from hydroassess_app.workflows.arguments import PathLike, author_of, now, output_path, store_path, system_of
 from hydroassess_app.workflows.looks import look_of
 from hydroassess_reports.formats import pdf_printer
@@ -126,6 +128,12 @@ def perform(
         raise InputError(f"--plant: `{path}` tells of other plants, so it is not stored with one. Use --out.")
     if any(field.name == "plant" for field in method._fields):
         given = {**given, "plant": outputs.plant}
+    for field in method._fields:
+        named = given.get(field.name) if field.kind is StoredPlant and not field.is_list else None
+        if isinstance(named, str) and outputs.plant and fold_name(named) != fold_name(outputs.plant):
+            raise InputError(
+                f"--plant: this run is of {quoted(named)}, and would show in another plant's reports. Give that id."
+            )
     call = Call(method, given, registry)
     for out in outputs.paths():
         if out.exists() and any(one.exists() and out.samefile(one) for one in call.files.paths):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from hydroassess.documents import Source
@@ -53,7 +54,7 @@ def list_plants(db: PathLike | None) -> Result:
         for key in store.plant_keys():
             plant = current_plant(store, key)
             days = [str(visit.date) for visit in visits_of(store, plant) if visit.status != "withdrawn"]
-            row = {"id": plant.id, "name": plant.name, "units": len(plant.units), "capacity_mw": plant.capacity_mw}
+            row = {"plant": plant.id, "name": plant.name, "units": len(plant.units), "capacity_mw": plant.capacity_mw}
             rows.append({**row, "visits": len(days), "last_visit": max(days, default=None)})
     return Result(tables={"plants": rows})
 
@@ -63,9 +64,14 @@ def show_plant(plant: str, db: PathLike | None) -> Result:
         described, log = current_plant(store, plant), store.plant_log(plant)
     listed = ("shared", "repeats", "absent", "installed", "weights")
     data = described.model_dump(mode="json")
-    apart = (*listed, "units", "history", "constraints", "head", "format")
+    apart = (*listed, "units", "history", "constraints", "head", "format", "id")
     general = {key: value for key, value in data.items() if key not in apart}
-    figures = {**general, "head_m": _head_m(described.head), "capacity_mw": described.capacity_mw}
+    figures = {
+        "plant": described.id,
+        **general,
+        "head_m": _head_m(described.head),
+        "capacity_mw": described.capacity_mw,
+    }
     tables = {
         "units": _units(described),
         **{
@@ -73,15 +79,19 @@ def show_plant(plant: str, db: PathLike | None) -> Result:
             for name in ("history", "constraints")
         },
         **{name: data[name] for name in listed},
-        "revisions": [{"time": change.time, "by": change.author, "file": change.file_name} for change in log.changes],
+        "changes": [{"time": change.time, "by": change.author, "file": change.file_name} for change in log.changes],
     }
-    return Result(figures={key: None if value == "" else value for key, value in figures.items()}, tables=tables)
+    return Result(figures=_known(figures), tables={name: list(map(_known, rows)) for name, rows in tables.items()})
+
+
+def _known(row: Mapping[str, object]) -> dict[str, object]:
+    return {key: None if value == "" else value for key, value in row.items()}
 
 
 def _units(plant: Plant) -> list[dict[str, object]]:
     return [
         {
-            "id": u.id,
+            "unit": u.id,
             "turbine": u.turbine,
             "capacity_mw": u.capacity_mw,
             "commissioned": u.commissioned,

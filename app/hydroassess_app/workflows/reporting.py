@@ -7,12 +7,12 @@ import pkgutil
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, redirect_stdout
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import get_args
 
 from hydroassess.blocks import Block, Report, Text
-from hydroassess.dossier import FullDossier
+from hydroassess.dossier import Dossier, FullDossier
 from hydroassess.errors import InputError, OperationError, quoted, refuse, suggest
 from hydroassess.hookspecs import ReportKind
 from hydroassess.names import find, find_unit
@@ -33,6 +33,7 @@ from hydroassess_app.workflows.arguments import (
 from hydroassess_app.workflows.dossiers import dossier_of, planned, visited
 from hydroassess_app.workflows.looks import look_of
 from hydroassess_app.workflows.records import keep_records
+from hydroassess_app.workflows.rows import visit_row
 from hydroassess_app.workflows.saving import saving, was_saved_in_word
 from hydroassess_app.workflows.scoring import cautions
 from hydroassess_db.store import open_store
@@ -65,9 +66,9 @@ def write_report(
     It is of the latest visit unless told, with each method's latest run or those whose ids are in `runs`. `narrative`
     is a Markdown file, which is stored for this and later copies. `named` is for a public report that the owner has
     approved. `final` freezes an assessment, which is from then on what is written, unless a `draft` is asked for, or
-    an earlier `revision`; a further final needs its `reason`. `components` and `unit_ids` narrow the inspection form.
+    an earlier `revision`; a further final needs its `reason`. `components` and `unit_ids` narrow a kind that allows it.
 
-    Figures: `file`, `kind`, `date`, `team`, `revision` (of a final report).
+    Figures: `kind`, `plant`, `date`, `team`, `revision` (of a final report). Table: `files`.
     """
     registry = Registry()
     declared = _kind(registry, kind)
@@ -88,8 +89,8 @@ def write_report(
         (sum(map(bool, (final, draft, revision))) > 1, "Give only one of --final, --draft and --revision."),
         (reason and not final, "--reason says why a final report is revised. Add --final, or leave it out."),
         (
-            (components or unit_ids) and kind != "inspection-form",
-            "--component and --unit narrow the inspection form alone.",
+            (components or unit_ids) and not declared.narrows,
+            f"--component and --unit do not narrow a {kind} report. Leave them out.",
         ),
         (final and suffixes == {".md"}, "--final: give a .html, .docx or .pdf file, so that you see what is frozen."),
     )
@@ -143,8 +144,8 @@ def write_report(
             with open_store(store_path(db), write=True) as store:
                 keep_records(store, records, author, time)
                 stack.close()  # if a file cannot take its place, nothing is stored
-    figures = {"file": str(paths[0]), "kind": kind, "date": str(visit.date) if subject.dated else None}
-    return Result(figures=figures | {"team": visit.team or None, "revision": number}, warnings=warnings)
+    figures = {"kind": kind, **visit_row(visit), "revision": number} | ({} if subject.dated else {"date": None})
+    return Result(figures=figures, tables={"files": [{"file": str(path)} for path in contents]}, warnings=warnings)
 
 
 def _kind(registry: Registry, key: str) -> ReportKind:
@@ -179,9 +180,10 @@ def _check_disclosure(dossier: FullDossier, kind: ReportKind, named: bool) -> No
 
 def _built(registry: Registry, kind: ReportKind, dossier: FullDossier) -> Report:
     plugin = registry.reports[kind.key][1]
+    public = Dossier(**{field.name: getattr(dossier, field.name) for field in fields(Dossier)})
     try:
         with redirect_stdout(sys.stderr):  # a plugin's prints must not reach --json
-            report = pkgutil.resolve_name(kind.target)(dossier)
+            report = pkgutil.resolve_name(kind.target)(dossier if plugin.distribution == GROUP else public)
         if not isinstance(report, Report):
             raise TypeError("it must return a blocks.Report")
         blocks = list(report.blocks)

@@ -147,14 +147,14 @@ def _beside(found: Review) -> dict[str, Rows]:
             {
                 "unit": flip.unit,
                 "component": flip.component,
-                "weight": f"{flip.weight.component}: {flip.weight.kind} {flip.weight.key}",
+                "weight_of": f"{flip.weight.component}: {flip.weight.kind} {flip.weight.key}",
                 "factor": flip.factor,
                 "indicator": flip.indicator,
                 "band": flip.band,
             }
             for flip in found.sensitivity.flips
         ],
-        "changes": [
+        "since_previous": [
             {"unit": unit, "component": key, "before": s.before, "now": s.now, **_shift(s)} for unit, key, s in shifts
         ],
     }

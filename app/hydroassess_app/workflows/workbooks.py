@@ -51,6 +51,7 @@ def write_workbook(
     visit = issue.card.assessment.visit
     figures = {
         "file": str(path),
+        "plant": visit.plant,
         "date": str(visit.date) if issue.dated else None,
         "team": visit.team or None,
         "parts": len(issue.card.parts),

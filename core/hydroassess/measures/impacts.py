@@ -30,7 +30,13 @@ class Impacts:
     ) -> None:
         self._scores, self._measures, self._performance = scores, list(measures), performance
         whole = Score(
-            "", "Plant", tuple(scores.capacity_mw), "", scores.pci, scores.band, 1, scores.critical_findings > 0
+            key="",
+            name="Plant",
+            units=tuple(scores.capacity_mw),
+            ci=scores.pci,
+            band=scores.band,
+            share=1,
+            critical=scores.critical_findings > 0,
         )
         self._assets = {"plant": [whole], "unit": scores.units, "component": scores.components, "part": scores.parts}
         self._places: dict[tuple[str, str, str], list[int]] = defaultdict(list)
@@ -165,7 +171,7 @@ class Impacts:
         return fsum(capacity.get(unit, 0) for unit in units or capacity)
 
     def _share(self, energy: float | None) -> float | None:
-        today = self._performance.actual_mwh if self._performance else 0
+        today = self._performance.actual_annual_mwh if self._performance else 0
         return energy / today if today and energy is not None else None
 
 
@@ -173,7 +179,7 @@ def loss_by_unit(loss: Mapping[str, Any], units: Iterable[str]) -> dict[str, flo
     """A loss's MWh a year under the plant's own ids. What belongs to no one of its units is under ""."""
     ids = {unit_key(unit): unit for unit in units}
     found: dict[str, float] = defaultdict(float)
-    for unit, share in (loss["by_unit"] or {"": 1}).items():
+    for unit, share in (loss["unit_shares"] or {"": 1}).items():
         found[ids.get(unit_key(unit), "")] += share * loss["annual_mwh"]
     return found
 

@@ -94,7 +94,7 @@ def _from_losses(performance: PerformanceSummary, card: Scorecard) -> Iterator[M
         is_sure = not loss["upper_bound"] and loss["kind"] != "study"
         for unit, own in loss_by_unit(loss, ids).items():
             gain = own + before.get(unit, 0)
-            if own < _LEAST_LOSS * performance.actual_mwh:
+            if own < _LEAST_LOSS * performance.actual_annual_mwh:
                 continue
             component = loss["component"] if loss["component"] in card.equipment.guides else ""
             has_part = any(card.equipment.has(one, component, loss["part"]) for one in ([unit] if unit else ids))

@@ -25,7 +25,7 @@ from hydroassess.text import fold_key, one_line
 from hydroassess.timeseries import TimeSeries
 
 _HOST_OPTIONS = {*OPTIONS, "from", "to", "skip_bad", "json", "as_json", "out", "table", "units", "db", "by", "help"}
-_HOST_OPTIONS |= {"template"}
+_HOST_OPTIONS |= {"template", "templates"}
 _LARGEST = 1e15
 
 

@@ -50,9 +50,9 @@ class Role:
     unit: str
     names: Sequence[str] = ()
     also: Sequence[str] = ()
+    _: KW_ONLY
     required: bool = True
     by_unit: bool = False
-    _: KW_ONLY
     or_units: Sequence[str] = ()
     but_not: Sequence[str] = ()
     over_one: bool = False

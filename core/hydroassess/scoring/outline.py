@@ -29,8 +29,13 @@ def outline(card: Scorecard) -> VisitScores:
         critical_findings=sum(critical.values()),
         units=[
             Score(
-                *(u.unit.turbine, f"Unit {u.unit.id}", (u.unit.id,), "", u.indicator.ci, u.indicator.band),
-                *(1 / assessed if u.assessed else 0.0, u.unit.id in flagged),
+                key=u.unit.turbine,
+                name=f"Unit {u.unit.id}",
+                units=(u.unit.id,),
+                ci=u.indicator.ci,
+                band=u.indicator.band,
+                share=1 / assessed if u.assessed else 0.0,
+                critical=u.unit.id in flagged,
             )
             for u in card.units
         ],
@@ -57,8 +62,13 @@ def _components(card: Scorecard, critical: dict[PartScore, int]) -> list[Score]:
                 found[tuple(component.parts)][unit.unit.id] = component
     return [
         Score(
-            *(first.guide.key, first.guide.name, tuple(by_unit), "", first.indicator.ci, first.indicator.band),
-            *(fsum(shares.get(one, 0) for one in by_unit.values()), not critical.keys().isdisjoint(parts)),
+            key=first.guide.key,
+            name=first.guide.name,
+            units=tuple(by_unit),
+            ci=first.indicator.ci,
+            band=first.indicator.band,
+            share=fsum(shares.get(one, 0) for one in by_unit.values()),
+            critical=not critical.keys().isdisjoint(parts),
         )
         for parts, by_unit in found.items()
         for first in [next(iter(by_unit.values()))]
@@ -69,6 +79,15 @@ def _part(part: PartScore, share: float, critical: bool, year: int) -> Score:
     item, ci, since = part.item, part.ci, part.in_service
     entered = {c.parameter.key: c.score for c in part.cells if c.origin == "entered" and c.score is not None}
     return Score(
-        *(f"{item.component}/{item.part}", part.name, item.units, item.label, ci, None if ci is None else band(ci)),
-        *(share, critical, entered, year - since.year if since else None, bool(since and since.assumed)),
+        key=f"{item.component}/{item.part}",
+        name=part.name,
+        units=item.units,
+        label=item.label,
+        ci=ci,
+        band=None if ci is None else band(ci),
+        share=share,
+        critical=critical,
+        entered=entered,
+        age=year - since.year if since else None,
+        assumed=bool(since and since.assumed),
     )

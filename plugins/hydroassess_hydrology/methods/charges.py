@@ -56,13 +56,13 @@ class ChargesInputs:
         Option("For a reservoir that generates nothing: Ej is zero, or is equal to the downstream gains."),
     ] = None
     year: Annotated[int | None, Option("Give only this year's charges, after the losses of earlier ones.")] = None
-    value: Annotated[float | None, Option("What gained energy is worth, for the cap.", "USD/MWh", at_least=0)] = None
+    price: Annotated[float | None, Option("What gained energy is worth, for the cap.", "USD/MWh", at_least=0)] = None
 
 
 @method(
     title="Headwater benefit charges",
     example="example-charges.csv --cost 400000USD --generation 90GWh --joint-investment 30MUSD "
-    "--specific-investment 20MUSD --value 45USD/MWh",
+    "--specific-investment 20MUSD --price 45USD/MWh",
     labels={
         "total_charges_usd": "Charges in all",
         "cost_usd": "Cost (Cp)",
@@ -88,7 +88,7 @@ def charges(inputs: ChargesInputs) -> Result:
     if cost is None:
         raise InputError("--cost is needed: the headwater project's yearly joint-use power cost, such as 400000USD.")
     generation = _column_or_option(table, "headwater_generation", inputs.generation, "--generation")
-    value = _column_or_option(table, "value", inputs.value, "--value")
+    value = _column_or_option(table, "value", inputs.price, "--price")
     is_exempt = _exempt(table)
     net, losses = _net_gains(table, years, is_exempt)
 
@@ -149,7 +149,7 @@ def charges(inputs: ChargesInputs) -> Result:
             )
         ],
         notes=_notes(inputs, len(totals)),
-        warnings=["No charge is capped at 85% of its gain's value. To apply the cap, add --value."] * (value is None),
+        warnings=["No charge is capped at 85% of its gain's value. To apply the cap, add --price."] * (value is None),
     )
 
 

@@ -34,8 +34,6 @@ _SCALED = {
     labels={
         **LABELS,
         "annual_gain_mwh": "Gain a year",
-        "gain_low_mwh": "Interval, from",
-        "gain_high_mwh": "Interval, to",
         "confidence": "Confidence (%)",
         "enhanced_gain_mwh": "Gain by the enhanced method",
         "regulated_mean_m3s": "Regulated mean flow",
@@ -61,7 +59,7 @@ def headwater(inputs: HeadwaterInputs) -> Result:
     gain = gain_mwh(regulated, unregulated, power, inputs.normalize)
     low = high = np.nan
     if basin.complete_years >= _FEWEST_YEARS:
-        low, high = gain_spread(basin.pair, power, inputs.normalize, inputs.confidence, inputs.resamples, inputs.seed)
+        low, high = gain_spread(basin.pair, power, inputs.normalize, inputs.confidence, inputs.repeats, inputs.seed)
 
     ranked = {"regulated": Ranked(*regulated[:2]), "unregulated": Ranked(*unregulated[:2])}
     curves = {"exceedance": _EXCEEDANCE, **{f"{name}_m3s": one.at(_EXCEEDANCE) for name, one in ranked.items()}}
@@ -70,8 +68,8 @@ def headwater(inputs: HeadwaterInputs) -> Result:
     return Result(
         figures={
             "annual_gain_mwh": gain,
-            "gain_low_mwh": gain + low,
-            "gain_high_mwh": gain + high,
+            "annual_gain_low_mwh": gain + low,
+            "annual_gain_high_mwh": gain + high,
             "confidence": None if np.isnan(low) else inputs.confidence,
             "method": "standard" if inputs.ratio else "enhanced",
             "normalize": inputs.normalize,

@@ -58,7 +58,7 @@ class _Basin:
         Option("When monthly storage that is dated the 1st was read. Default: month-end, as agencies give it."),
     ] = None
     confidence: Annotated[float, Option("Of the interval.", "share", at_least=0.5, at_most=0.999)] = 0.9
-    resamples: Annotated[int, Option("How often the years are drawn.", at_least=100, at_most=100_000)] = 2000
+    repeats: Annotated[int, Option("How often the years are drawn.", at_least=100, at_most=100_000)] = 2000
     seed: Annotated[int, Option("For those draws.", at_least=0)] = 0
 
 

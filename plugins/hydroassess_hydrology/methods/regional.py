@@ -77,6 +77,7 @@ class RegionalInputs:
     title="Regional mean flow",
     example="example-gauges.csv --ungauged example-ungauged.csv --out with-flows.csv",
     labels={
+        "confidence": "Confidence (%)",
         "flow_m3s": "Mean flow",
         "median_error": "Median held-out error (%)",
         "error_p90": "Held-out error, 90th percentile (%)",
@@ -137,6 +138,7 @@ def regional(inputs: RegionalInputs) -> Result:
             "regions": len(names) or 1,
             **tally,
             "error_p90": np.quantile(known, 0.9) if len(known) else None,
+            "confidence": inputs.confidence,
         },
         long_tables={"reaches": reaches} if reaches else {},
         tables={

@@ -18,6 +18,7 @@ from hydroassess_hydrology.pool.outlook import outlook
 
 _STUDY = ("production", "head")  # the models that are also fitted for each calendar month
 _LABELS = {
+    "confidence": "Confidence (%)",
     "production_r": "Power with H × Q, r",
     "production_r2": "Production model, R²",
     "production_holdout_r2": "Production model, held-out R²",
@@ -116,6 +117,7 @@ def reservoir(inputs: ReservoirInputs) -> Result:
             "short_months": None if limit is None else int(is_short.sum()),
             "shortfall_limit": limit,
             **ahead.figures,
+            "confidence": inputs.confidence,
         },
         tables={
             "months": table,

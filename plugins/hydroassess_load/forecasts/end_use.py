@@ -22,8 +22,8 @@ def by_end_use(inputs: ForecastInputs) -> Forecast:
     base = inputs.base_year or (history.last if history else 0)
     refuse(
         (not base, "--base-year is needed: the year of the file's counts and consumption. Or give --history."),
-        (history and history.unit != "gwh", "--history must give demand as energy, as the uses do. Check --column."),
-        (inputs.test_years and not history, "--test-years needs --history, a record of demand to test on."),
+        (history and history.unit != "mwh", "--history must give demand as energy, as the uses do. Check --column."),
+        (inputs.backtest_years and not history, "--backtest-years needs --history, a record of demand to test on."),
     )
     sectors, columns = _checked(table)
     spread, sent = _SPREAD if inputs.spread is None else inputs.spread, 1 / (1 - (inputs.losses or 0))
@@ -62,21 +62,21 @@ def by_end_use(inputs: ForecastInputs) -> Forecast:
         paths=paths(year[1:]),
         tested=tested,
         history=history,
-        figures={"base_year": base, "base_demand_gwh": each[0].sum() * sent},
+        figures={"base_year": base, "base_demand_mwh": each[0].sum() * sent},
         tables={
             "uses": rows_of(
                 {
                     "sector": sectors,
                     "use": table["use"],
-                    "base_demand_gwh": each[0],
-                    "end_demand_gwh": each[-1],
+                    "base_demand_mwh": each[0],
+                    "end_demand_mwh": each[-1],
                     "share": each[-1] / each[-1].sum(),
                 }
             ),
             "sectors": [
                 {"sector": name, **row}
                 for name, own in totals.items()
-                for row in rows_of({"year": year, "demand_gwh": own})
+                for row in rows_of({"year": year, "demand_mwh": own})
             ],
         },
         charts=[_chart(year, totals)],
@@ -139,4 +139,4 @@ def _chart(year: Years, totals: dict[str, Floats]) -> Chart:
     lines = [
         Line(name, year, top, "bars", base=top - own) for (name, own), top in zip(shown.items(), tops, strict=True)
     ]
-    return Chart(title="The middle path, by sector", x="year", y="demand_gwh", lines=lines)
+    return Chart(title="The middle path, by sector", x="year", y="demand_mwh", lines=lines)

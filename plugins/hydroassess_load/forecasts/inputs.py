@@ -12,13 +12,13 @@ FIRST_YEAR, LAST_YEAR = 1880, 2200
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 _YEAR = Role("text", ["yr", "fiscal year", "financial year", "fy"], ["date"])
-_HISTORY = {"year": _YEAR, "demand": Role("GWh", ["sales", "consumption", "energy", "load"], ["peak"], or_units=["MW"])}
+_HISTORY = {"year": _YEAR, "demand": Role("MWh", ["sales", "consumption", "energy", "load"], ["peak"], or_units=["MW"])}
 _USES = {
     "sector": Role("text", required=False),
     "use": Role("text", ["end use", "appliance"]),
     "count": Role("number", ["customers", "households"]),
     "ownership": Role("share", required=False, over_one=True),
-    "consumption": Role("GWh"),
+    "consumption": Role("MWh"),
     **{f"{name}_growth": Role("share", required=False) for name in ("count", "ownership", "consumption")},
     "saturation": Role("share", required=False, over_one=True),
 }
@@ -48,7 +48,7 @@ class ForecastInputs:
     until: Annotated[
         int | None, Option("The last year to forecast. Default: ten years on.", at_least=FIRST_YEAR, at_most=LAST_YEAR)
     ] = None
-    test_years: Annotated[
+    backtest_years: Annotated[
         int | None,
         Option("The last years of the record to back-test on. Default: a third of it, up to 10.", at_least=0),
     ] = None

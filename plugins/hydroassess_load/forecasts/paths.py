@@ -110,9 +110,9 @@ def years_after(last: int, until: int | None) -> Years:
 def tested_years(inputs: ForecastInputs, used: NDArray[np.bool_], least_fitted: int) -> NDArray[np.bool_]:
     """The last of the usable years. Unless the user says how many, they leave enough to fit on."""
     room = int(used.sum()) - least_fitted
-    wanted = min(10, int(used.sum()) // 3, room) if inputs.test_years is None else inputs.test_years
+    wanted = min(10, int(used.sum()) // 3, room) if inputs.backtest_years is None else inputs.backtest_years
     if wanted > room:
-        raise InputError(f"--test-years leaves too few of the {used.sum()} years to fit on. Give at most {room}.")
+        raise InputError(f"--backtest-years leaves too few of the {used.sum()} years to fit on. Give at most {room}.")
     return used & (np.cumsum(used[::-1])[::-1] <= wanted)
 
 

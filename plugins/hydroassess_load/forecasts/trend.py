@@ -23,7 +23,7 @@ from hydroassess_load.forecasts.paths import (
 
 def by_trend(inputs: ForecastInputs) -> Forecast:
     history, compound = history_of(inputs.file), inputs.growth != "linear"
-    fit = trend_fit(history.year, history.demand, compound)
+    fit = trend_fit(history.year, history.demand, compound=compound)
 
     def paths(fit: Fit, year: Years) -> Paths:
         return fitted_paths(fit, year, {"year": year}, inputs.confidence, compound)
@@ -36,7 +36,7 @@ def by_trend(inputs: ForecastInputs) -> Forecast:
         return {f"{prefix}yearly_growth{end}_{history.unit}": slope for end, slope in slopes.items()}
 
     is_tested = tested_years(inputs, fit.used, 4)
-    earlier = trend_fit(history.year, np.where(is_tested, np.nan, history.demand), compound)
+    earlier = trend_fit(history.year, np.where(is_tested, np.nan, history.demand), compound=compound)
     ahead = paths(fit, years_after(history.last, inputs.until))
     warnings = fit_doubts(fit, history, "The trend")
     if len(ahead.year) > fit.count:

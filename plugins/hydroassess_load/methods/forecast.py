@@ -26,7 +26,8 @@ _MODELS = {
     title="Load forecast",
     example="example-demand.csv --model econometric --scenarios example-drivers.csv --out forecast.html",
     labels={
-        **{f"end_demand_{unit}": "Demand at the horizon" for unit in ("gwh", "mw")},
+        "confidence": "Confidence (%)",
+        **{f"end_demand_{unit}": "Demand at the horizon" for unit in ("mwh", "mw")},
         "end_peak_mw": "Peak at the horizon",
         "end_year": "Horizon",
         "growth_rate": "Growth a year (%)",
@@ -60,11 +61,11 @@ def forecast(inputs: ForecastInputs) -> Result:
         )
     )
     found = _MODELS[inputs.model][0](inputs)
-    unit = found.history.unit if found.history else "gwh"
+    unit = found.history.unit if found.history else "mwh"
     refuse((inputs.load_factor and unit == "mw", "--load-factor is for a demand in energy, and this is one in power."))
     columns = _named(found.paths, "demand", unit)
     if inputs.load_factor:
-        columns |= _named(found.paths, "peak", "mw", 1000 / YEAR_HOURS / inputs.load_factor)
+        columns |= _named(found.paths, "peak", "mw", 1 / YEAR_HOURS / inputs.load_factor)
     scores, tested, warnings = _backtest(found, unit)
     return Result(
         figures={
@@ -73,6 +74,7 @@ def forecast(inputs: ForecastInputs) -> Result:
             "backtest_error": scores.pop("backtest_error"),
             **found.figures,
             **scores,
+            "confidence": None if inputs.model == "end-use" else inputs.confidence,
         },
         tables={"forecast": rows_of({"year": found.paths.year, **columns}), "backtest": tested, **found.tables},
         details=[name for name in ("scenarios", "sectors") if name in found.tables],
@@ -89,7 +91,9 @@ def _named(paths: Paths, stem: str, unit: str, scale: float = 1) -> dict[str, An
 def _backtest(found: Forecast, unit: str) -> tuple[dict[str, Any], list[dict[str, Any]], list[str]]:
     history, tested = found.history, found.tested
     if history is None or tested is None:
-        cause = "Give --history, a record of demand." if history is None else "It needs more years, or --test-years."
+        cause = (
+            "Give --history, a record of demand." if history is None else "It needs more years, or --backtest-years."
+        )
         return {"backtest_error": None, "backtest_years": 0}, [], [f"The forecast was not back-tested. {cause}"]
     actual = history.demand[np.searchsorted(history.year, tested.year)]
     errors = tested.middle / actual - 1

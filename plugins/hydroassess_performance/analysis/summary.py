@@ -30,7 +30,7 @@ def summary_of(found: Findings, figures: dict[str, Any], losses: Rows) -> Perfor
     steps = {"off the curves": ("measured", "cpl"), "restoring the units": ("cpl", "ipl")}
     steps["modern equipment"] = ("ipl" if "ipl" in water else "cpl", "ppl")
 
-    def by_unit(loss: str) -> dict[str, float]:
+    def unit_shares(loss: str) -> dict[str, float]:
         """By the water that each would save at the loads that it ran at. An added unit's gain is the plant's."""
         before, after = (water.get(level) for level in steps.get(loss, ("", "")))
         if before is None or after is None or not (saved := (before - after).clip(0)).any():
@@ -38,13 +38,13 @@ def summary_of(found: Findings, figures: dict[str, Any], losses: Rows) -> Perfor
         return dict(zip(found.record.names, (saved / saved.sum()).tolist(), strict=True))
 
     return PerformanceSummary(
-        actual_mwh=figures["actual_annual_mwh"],
+        actual_annual_mwh=figures["actual_annual_mwh"],
         **{name: figures[name] for name in ("cpl_mwh", "ipl_mwh", "ppl_mwh", "operation_efficiency")},
         losses=[
             {
                 **{key: row[key] for key in ("loss", "remedy", "annual_mwh")},
                 **dict(zip(("kind", "component", "part"), _CAUSES[row["loss"]], strict=True)),
-                "by_unit": by_unit(row["loss"]),
+                "unit_shares": unit_shares(row["loss"]),
                 "upper_bound": row["loss"] in found.further,
                 "replaces": "restoring the units" * (row["loss"] == "modern equipment"),
             }

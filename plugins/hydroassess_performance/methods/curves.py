@@ -87,7 +87,7 @@ def usual_head(plant: Plant) -> float:
 def efficiency_line(unit: Unit, head: float) -> tuple[Floats, Floats]:
     """Powers and efficiencies, with NaN between bands."""
     bands = [
-        np.unique(np.r_[power, np.linspace(power[0], power[-1], 25)]) for power, _, _ in unit.marks(head) if len(power)
+        np.unique(np.r_[power, np.linspace(power[0], power[-1], 25)]) for power, _, _ in unit._marks(head) if len(power)
     ]
     power = np.concatenate([[np.nan], *(np.r_[band, np.nan] for band in bands)])
     return power, efficiency_of(power, unit.flow_m3s(np.nan_to_num(power), head), head)

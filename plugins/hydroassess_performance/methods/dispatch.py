@@ -125,12 +125,12 @@ def dispatch(inputs: DispatchInputs) -> Result:
     return Result(
         summary=alarm,
         figures={
-            "infeasible_hours": len(infeasible),
+            "infeasible_hours": len(infeasible) * hours,
             "energy_mwh": total,
             "efficiency": efficiency_of(total / hours, water, 1),
             "starts": int(starts.sum()),
-            "hours": count,
-            "missing_hours": len(missing),
+            "hours": count * hours,
+            "hours_missing": len(missing) * hours,
             "water_m3": np.nansum(flow) * hours * 3600,
         },
         long_tables={

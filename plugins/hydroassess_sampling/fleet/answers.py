@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -155,7 +156,7 @@ def summary_of(figures: Row) -> str:
 
 
 def _on_scale(found: Estimate) -> Estimate:
-    return found._replace(low=float(np.clip(found.low, 0, 10)), high=float(np.clip(found.high, 0, 10)))
+    return replace(found, low=float(np.clip(found.low, 0, 10)), high=float(np.clip(found.high, 0, 10)))
 
 
 def interval_chart(title: str, rows: Sequence[Row], by: str, measure: str, confidence: float) -> Iterator[Chart]:

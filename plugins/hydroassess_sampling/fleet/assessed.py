@@ -48,7 +48,7 @@ class Assessed:
         self.strata, self._merged = without_lone_plants(codes[rows], probabilities)
         self._unvisited = int((planned * (1 - rates) * (rates > 0)).sum().round())
         self.is_intact = sorted(member.id for member in self.members) == sorted(roll.program.sample)
-        self.survey = Survey(self.weights, self.strata, probabilities, None, self._balance(), confidence)
+        self.survey = Survey(self.weights, self.strata, probabilities, balance=self._balance(), confidence=confidence)
 
     def __len__(self) -> int:
         return len(self.rows)

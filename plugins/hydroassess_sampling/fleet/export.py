@@ -65,7 +65,7 @@ def export(inputs: ExportInputs) -> Result:
     # A blank shows that a plant lacks some equipment, and its neighbours know that too.
     names = [name for name in names if name not in _COMPONENTS or not 0 < len(entries) - having[name] < FEWEST]
     rows: list[dict[str, Any]] = [
-        {"capacity": capacity, "age": age, **{name: entry.figures.get(name) for name in names}}
+        {"capacity_class": capacity, "age_class": age, **{name: entry.figures.get(name) for name in names}}
         for entry, (capacity, age) in zip(entries, _classes(entries), strict=True)
     ]
     return Result(

@@ -35,7 +35,11 @@ def prospect_of(plant: StoredPlant, scores: VisitScores) -> Prospect:
         accepted = Impacts(scores, plant.measures).accepted
         added = [math.fsum(getattr(one, name) or 0 for one in accepted) for name in ("added_mw", "gain_mwh")]
     found = plant.performance
-    gain = found.ppl_mwh - found.actual_mwh if found and found.ppl_mwh is not None and found.actual_mwh else math.nan
+    gain = (
+        found.ppl_mwh - found.actual_annual_mwh
+        if found and found.ppl_mwh is not None and found.actual_annual_mwh
+        else math.nan
+    )
     losses = {unit_key(row["unit"]): row["efficiency_loss"] for row in found.units} if found else {}
     wear: dict[str, list[Wear]] = {}
     for name, key in AGED.items():
@@ -45,4 +49,10 @@ def prospect_of(plant: StoredPlant, scores: VisitScores) -> Prospect:
             for unit, part in parts.items()
             if (loss := losses.get(unit)) is not None and part.age is not None
         ]
-    return Prospect(added[0], added[1], gain, gain / found.actual_mwh if found and found.actual_mwh else math.nan, wear)
+    return Prospect(
+        added[0],
+        added[1],
+        gain,
+        gain / found.actual_annual_mwh if found and found.actual_annual_mwh else math.nan,
+        wear,
+    )

@@ -28,7 +28,7 @@ NOTE = (
     "by chance as often as the confidence allows, so this checks the intervals, and cannot find a team's bias."
 )
 
-_MEASURES = {
+_STATISTICS = {
     "mean PCI": ("plant", POINTS),
     "mean UCI": ("unit", POINTS),
     "share of components not Good": ("component", NOT_GOOD),
@@ -41,7 +41,7 @@ def replication(assessed: Assessed, seed: int, fewest: int = 2) -> list[dict[str
         return []
     order = np.lexsort((np.random.default_rng(seed).random(len(assessed)), assessed.weights == 1, assessed.strata))
     inside = np.isin(np.arange(len(assessed)), order[::2])
-    return [{"measure": name, **_compared(assessed, inside, *how)} for name, how in _MEASURES.items()]
+    return [{"statistic": name, **_compared(assessed, inside, *how)} for name, how in _STATISTICS.items()]
 
 
 def teams(assessed: Assessed) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from statistics import fmean
 from typing import NamedTuple
@@ -43,7 +44,7 @@ def tally_of(visits: Sequence[tuple[StoredVisit, VisitScores]]) -> Tally:
         for level, things in zip(LEVELS[1:], (scores.units, scores.components, scores.parts), strict=True):
             found = _by_key(things)
             if level == "unit":  # a kind of unit that is wholly unassessed is stood for by the others
-                found[ALL] = _by_key([one._replace(key=ALL) for one in things])[ALL]
+                found[ALL] = _by_key([replace(one, key=ALL) for one in things])[ALL]
             else:
                 found[ALL] = np.sum([np.zeros(4), *found.values()], axis=0)
             for key, own in found.items():

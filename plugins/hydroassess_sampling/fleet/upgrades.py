@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -179,7 +180,7 @@ class Upgrades:
         if not (is_whole or parts.any()):  # none in the sample is not none at all
             return Estimate(0.0)
         low = max(found.low * fleet, 0) if (values[known] >= 0).all() else found.low * fleet
-        return found._replace(value=found.value * fleet, se=found.se * fleet, low=low, high=found.high * fleet)
+        return replace(found, value=found.value * fleet, se=found.se * fleet, low=low, high=found.high * fleet)
 
     def _slope(self, plant: Ints, x: Floats, y: Floats) -> Estimate:
         known = np.isin(np.arange(len(self.assessed)), plant)

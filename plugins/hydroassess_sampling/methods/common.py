@@ -71,7 +71,7 @@ class DesignOptions(FrameOptions):
 
 def figures_of(name: str, found: Estimate | None) -> dict[str, Any]:
     """An estimate, its standard error and its interval, as `mean`, `mean_se`, `mean_low` and `mean_high`."""
-    values = (None,) * 4 if found is None else found[:4]
+    values = (None,) * 4 if found is None else (found.value, found.se, found.low, found.high)
     return dict(zip((name, f"{name}_se", f"{name}_low", f"{name}_high"), values, strict=True))
 
 

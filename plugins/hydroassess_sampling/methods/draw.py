@@ -46,7 +46,7 @@ class DrawInputs(DesignOptions):
         "certain": "Certain to be drawn",
         "share_margin": "Margin of a share, at 90% (%)",
         "size_share": "Share of the size drawn (%)",
-        "probability": "Probability (%)",
+        "inclusion_probability": "Probability (%)",
         "drawn": "The sample",
         "attributes": "The sample beside the fleet",
     },
@@ -87,7 +87,7 @@ def draw(inputs: DrawInputs) -> Result:
         "name": np.array(inventory.names)[sample],
         "stratum": [design.strata.labels[design.strata.codes[n]] if inputs.strata else None for n in sample],
         "size": [None] * len(sample) if size is None else size[sample],
-        "probability": probabilities[sample],
+        "inclusion_probability": probabilities[sample],
         "weight": 1 / probabilities[sample],
         "reserves": [", ".join(ids[one] for one in reserves[n]) for n in sample],
     }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -209,7 +209,7 @@ def _statistics(one: _Variable, inside: Mask, is_whole: bool = False) -> dict[st
             low, high = found["mean"].low * count.value, found["mean"].high * count.value
             if count.se > 1e-9 * count.value:
                 low, high = max(0, min(low, total.low)), max(high, total.high)
-            found["total"] = total._replace(low=low, high=high)
+            found["total"] = replace(total, low=low, high=high)
     if one.per is not None:
         found["ratio"] = survey.ratio(values, one.per, inside, is_whole)
     return found

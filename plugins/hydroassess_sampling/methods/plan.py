@@ -38,7 +38,7 @@ class PlanInputs(FrameOptions):
     margin: Annotated[
         float | None, Option("Or: the margin to reach, with the least of the sample sizes compared.", "share", above=0)
     ] = None
-    spread: Annotated[
+    cv: Annotated[
         float,
         Option(
             "How much energy for its size differs from plant to plant: the deviation over the mean.", above=0, at_most=5
@@ -58,9 +58,9 @@ class PlanInputs(FrameOptions):
     labels={
         **LABELS,
         **OUTCOME_LABELS,
-        "n": "Plants",
+        "sample_size": "Plants",
         "margin": "Margin (%)",
-        "condition_margin": "Margin of a share of plants (%)",
+        "share_margin": "Margin of a share of plants (%)",
         "energy_margin": "Margin of total energy (%)",
         "least_hours": "Staff hours, at least",
         "most_hours": "Staff hours, at most",
@@ -104,7 +104,7 @@ def plan(inputs: PlanInputs) -> Result:
         rows += _compared(inputs, inventory, [replace(kind, n=n) for kind in kinds], size)
         report_progress(done / len(sizes) / work)
     best, warnings = _recommended(inputs, rows, wanted)
-    at_size = [row for row in rows if row["n"] == best["n"]]
+    at_size = [row for row in rows if row["sample_size"] == best["sample_size"]]
     if inputs.value:
         values = known_values(inventory, inputs.value)
         for done, row in enumerate(at_size, 1):
@@ -119,23 +119,24 @@ def plan(inputs: PlanInputs) -> Result:
             row |= {name: outcome_row(tried.totals[0])[name] for name in ("error_p90", "coverage")}
             report_progress((1 + done / len(at_size)) / 2)
 
-    margins, hours = ("condition_margin", "energy_margin"), ("least_hours", "most_hours")
+    margins, hours = ("share_margin", "energy_margin"), ("least_hours", "most_hours")
     return Result(
         figures={
-            **_only(best, "n", *margins, *hours, "design", "options", "error_p90", "coverage"),
+            **_only(best, "sample_size", *margins, *hours, "design", "options", "error_p90", "coverage"),
             "goal": inputs.goal,
             "confidence": inputs.confidence,
             "frame_size": count,
         },
         tables={
             "plan": [
-                _only(row, "design", "n", *margins, *hours, "options") | {"recommended": row is best} for row in rows
+                _only(row, "design", "sample_size", *margins, *hours, "options") | {"recommended": row is best}
+                for row in rows
             ],
             "designs": [
                 _only(row, "design", *margins, "error_p90", "coverage") | {"recommended": row is best}
                 for row in at_size
             ],
-            "sizes": [_only(row, "n", *margins, *hours) for row in rows if row["design"] == best["design"]],
+            "sizes": [_only(row, "sample_size", *margins, *hours) for row in rows if row["design"] == best["design"]],
         },
         summary=f"Recommended for {inputs.goal.replace('both', 'condition and energy')}: {plants(best['n'])}, "
         f"{best['design']}. Draw them from the same frame and filters, with {best['options']} and a --seed.",
@@ -172,9 +173,9 @@ def _compared(inputs: PlanInputs, inventory: Inventory, kinds: Sequence[Choices]
             rows.append(
                 {
                     "design": "size classes, Neyman" if choices.allocation == "neyman" else choices.words,
-                    "n": choices.n,
-                    "condition_margin": share_margin(design.probabilities, inputs.confidence),
-                    "energy_margin": total_margin(design, size, inputs.confidence, inputs.spread),
+                    "sample_size": choices.n,
+                    "share_margin": share_margin(design.probabilities, inputs.confidence),
+                    "energy_margin": total_margin(design, size, inputs.confidence, inputs.cv),
                     "least_hours": least,
                     "most_hours": most,
                     "options": choices.options,
@@ -199,7 +200,8 @@ def _margins_of(goal: Goal) -> list[str]:
 
 def _recommended(inputs: PlanInputs, rows: Sequence[Row], wanted: int) -> tuple[Row, list[str]]:
     best = {
-        n: _best(inputs.goal, [row for row in rows if row["n"] == n]) for n in dict.fromkeys(row["n"] for row in rows)
+        n: _best(inputs.goal, [row for row in rows if row["sample_size"] == n])
+        for n in dict.fromkeys(row["sample_size"] for row in rows)
     }
     if inputs.margin is None:
         return best[wanted], []
@@ -207,7 +209,7 @@ def _recommended(inputs: PlanInputs, rows: Sequence[Row], wanted: int) -> tuple[
         within = [
             row
             for row in rows
-            if row["n"] == n and all(row[name] <= inputs.margin for name in _margins_of(inputs.goal))
+            if row["sample_size"] == n and all(row[name] <= inputs.margin for name in _margins_of(inputs.goal))
         ]
         if within:
             return _best(inputs.goal, within), []
@@ -222,7 +224,7 @@ def _only(row: Row, *names: str) -> Row:
 
 def _charts(rows: Sequence[Row], at_size: Sequence[Row], best: Row) -> list[Chart]:
     names = [row["design"] for row in at_size]
-    margins = {"condition_margin": "A share of plants", "energy_margin": "Total energy"}
+    margins = {"share_margin": "A share of plants", "energy_margin": "Total energy"}
     own = [row for row in rows if row["design"] == best["design"]]
     return [
         Chart(
@@ -234,10 +236,11 @@ def _charts(rows: Sequence[Row], at_size: Sequence[Row], best: Row) -> list[Char
         ),
         Chart(
             title="Margins against sample size",
-            x="n",
+            x="sample_size",
             y="margin",
             lines=[
-                Line(label, [row["n"] for row in own], [row[name] for row in own]) for name, label in margins.items()
+                Line(label, [row["sample_size"] for row in own], [row[name] for row in own])
+                for name, label in margins.items()
             ],
             caption=f"For the recommended design: {best['design']}.",
         ),
@@ -256,7 +259,7 @@ def _notes(inputs: PlanInputs, size_name: str) -> list[str]:
         "The margin of a share is in points, for a share near a half. It holds for plants, and so for their units if "
         "those are alike. Drawing by size widens it, since small plants then stand for many.",
         f"The margin of energy is a share of the total. It takes energy to go with {size_name}, give or take "
-        f"{inputs.spread:.0%} from plant to plant (--spread, whose default is model-written). No plant's energy is "
+        f"{inputs.cv:.0%} from plant to plant (--cv, whose default is model-written). No plant's energy is "
         "used. Balance narrows a margin as far as its columns explain the answer, which is not counted on.",
         *[f"The last columns are what {inputs.repeats:,} draws of each design gave for the total of {inputs.value}."]
         * bool(inputs.value),

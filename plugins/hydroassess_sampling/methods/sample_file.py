@@ -119,7 +119,11 @@ class SampleFile:
             self._tell_of_blanks(is_known, name, (within == 0) & ((rates == 0) | (self.probabilities[self.first] == 1)))
         strata = self._variance_strata(codes[rows], probabilities, plant[rows])
         balance = self._balance()[rows] if self.options.balance and is_known.all() else None
-        return Survey(weights, strata, probabilities, plant[rows], balance, confidence), rows, weights
+        return (
+            Survey(weights, strata, probabilities, plant[rows], balance=balance, confidence=confidence),
+            rows,
+            weights,
+        )
 
     def _groups(self, given: str, flag: str) -> Categories:
         header = self.columns.find(given)

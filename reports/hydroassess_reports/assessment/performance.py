@@ -22,11 +22,11 @@ def levels(dossier: FullDossier) -> Iterator[Block]:
         return
 
     def entry(level: float | None) -> Entry:
-        gain = f", {level / found.actual_mwh - 1:+z.1%}" if level and found.actual_mwh else ""
+        gain = f", {level / found.actual_annual_mwh - 1:+z.1%}" if level and found.actual_annual_mwh else ""
         return Entry("not found") if level is None else Entry(amount(level), f"MWh a year{gain}")
 
     known = [(title, entry(getattr(found, key))) for key, (title, _) in _LEVELS.items()]
-    yield Figures([("Actual energy", Entry(amount(found.actual_mwh), "MWh a year")), *known])
+    yield Figures([("Actual energy", Entry(amount(found.actual_annual_mwh), "MWh a year")), *known])
     if lacking := [option for key, (_, option) in _LEVELS.items() if getattr(found, key) is None]:
         yield missing(
             "A level is not found without its unit curves.", command + "".join(f" {one} FILE" for one in lacking)
@@ -54,7 +54,7 @@ def performance(dossier: FullDossier) -> Iterator[Block]:
         [
             loss["loss"].capitalize(),
             "up to " * loss["upper_bound"] + amount(loss["annual_mwh"]),
-            f"{loss['annual_mwh'] / found.actual_mwh:z.2%}" if found.actual_mwh else "",
+            f"{loss['annual_mwh'] / found.actual_annual_mwh:z.2%}" if found.actual_annual_mwh else "",
             *(loss["kind"], loss["remedy"]),
         ]
         for loss in found.losses

@@ -54,12 +54,12 @@ def assessment_report(dossier: FullDossier) -> Report:
 
 def _outlook(dossier: FullDossier, impacts: Impacts) -> Iterator[Block]:
     found, accepted, said = dossier.performance, impacts.accepted, []
-    if found and found.actual_mwh:
-        best = max(level or 0 for level in (found.actual_mwh, found.cpl_mwh, found.ipl_mwh, found.ppl_mwh))
-        more = f", and could make {best / found.actual_mwh - 1:.1%} more from the same water" * (
-            best > found.actual_mwh
+    if found and found.actual_annual_mwh:
+        best = max(level or 0 for level in (found.actual_annual_mwh, found.cpl_mwh, found.ipl_mwh, found.ppl_mwh))
+        more = f", and could make {best / found.actual_annual_mwh - 1:.1%} more from the same water" * (
+            best > found.actual_annual_mwh
         )
-        said.append(f"The plant makes {found.actual_mwh:,.0f} MWh a year{more}.")
+        said.append(f"The plant makes {found.actual_annual_mwh:,.0f} MWh a year{more}.")
     if accepted:
         costs = [one.cost_usd for one in accepted if one.cost_usd is not None]
         gain, added = (fsum(getattr(one, name) or 0 for one in accepted) for name in ("gain_mwh", "added_mw"))
