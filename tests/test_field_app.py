@@ -345,3 +345,17 @@ def test_workbooks_stores_and_programs_without_a_terminal(cedar, app):
     assert "mean PCI is 4.33" in app.get("/programs/estimate?program=all").text
     assert "no program" in app.get("/programs/status?program=none").text
     assert not list(cedar.folder.glob(".*"))
+
+
+def test_a_visit_says_when_its_entries_may_be_in_another_or_its_day_is_a_slip(cedar, app):
+    shutil.copy("hydroassess.db", "other.db")
+    other = app.post("/plants/cedar/visits", data={"date": "2024-06-10", "team": "B"}).url.path
+    assert all("also a visit of 2024-06-10 (B)" in app.get(app.visit + page).text for page in ("", "/meeting"))
+    app.post("/plants/cedar/join", data={"pair": f"{other} {app.visit}"})
+    cedar.enter("1,turbine,runner,,1,,", options="--date 2024-06-10 --team b --db other.db")
+    cedar("db merge other.db")
+    assert "has later entries" in app.get(f"{app.visit}/meeting").text
+    pair = re.search('value="(.*?)">Join them again', app.get("/plants/cedar").text)[1]
+    assert 'class="warning"' not in app.post("/plants/cedar/join", data={"pair": pair}).text
+    assert cedar.part("runner")["scores"]["physical"] == 1
+    assert "in the future" in app.post("/plants/cedar/visits", data={"date": "2124-06-10"}).text

@@ -154,9 +154,50 @@ def test_one_visit_that_was_begun_as_two_is_joined(two):
     )
 
 
+def differences(cli):
+    return " ".join(row["what"] for row in cli.json("db merge other.db")["tables"]["differences"])
+
+
+def test_entries_that_arrive_in_a_visit_after_it_was_joined_are_pointed_out(two):
+    theirs, join = "--date 2024-06-11 --by two --db other.db", "visit join cedar --date 2024-06-11 --into 2024-06-10"
+    two.enter("3,turbine,runner,,8,,", options=theirs)
+    two("db merge other.db")
+    two(join)
+    assert not differences(two)
+    two.enter("3,turbine,runner,,1,,", options=theirs)
+    assert "2024-06-11 was joined to this one, and has later entries" in differences(two)
+    two(join)
+    assert not differences(two) and two.part("runner", "3")["scores"]["physical"] == 1
+
+
+def test_joining_back_the_other_way_brings_no_old_value_to_life(two):
+    two.enter("3,turbine,runner,,8,,", options="--date 2024-06-11 --team North --by two")
+    two("visit join cedar --date 2024-06-11 --into 2024-06-10")
+    two.enter("3,turbine,runner,,9,,", options="--date 2024-06-10 --by two")
+    two("visit restore cedar --date 2024-06-11")
+    assert not two.json("visit join cedar --date 2024-06-10 --into 2024-06-11")["figures"]["conflicts"]
+    assert two.part("runner", "3")["scores"]["physical"] == 9
+
+
+def test_a_part_that_two_laptops_share_differently_is_pointed_out(two):
+    two.enter("1+2,turbine,runner,,2,,", options="--date 2024-06-10 --by two --db other.db")
+    assert "2 parts count twice, under two ways of sharing (unit 1 turbine runner and unit 1+2" in differences(two)
+
+
+@pytest.mark.parametrize(
+    ("name", "day", "is_said"), [("cedar falls", "20", True), ("Cedar Dam", "10", True), ("Elm", "11", False)]
+)
+def test_one_plant_under_two_ids_is_pointed_out(two, name, day, is_said):
+    Path("other.db").unlink()
+    plant = two.write("p.toml", PLANT.replace('"cedar"', '"cf"').replace("Cedar Falls", name))
+    two(f"plant add {plant} --db other.db")
+    two(f"visit import cf {two.sheet('1,turbine,runner,,2,,')} --date 2024-06-{day} --db other.db")
+    assert ('may be the plant "cedar"' in differences(two)) == is_said
+
+
 def test_what_cannot_be_merged_changes_nothing(two):
     two.write("text.db", "not a database, but long enough to have a header" * 5)
-    assert "text.db is not a hydroassess store" in two.refused("db merge text.db")
+    assert "text.db is not a hydroassess store" in (said := two.refused("db merge text.db")) and "--db" not in said
     assert "the store itself" in two.refused("db merge hydroassess.db") and "no such store" in two.refused(
         "db merge x.db"
     )

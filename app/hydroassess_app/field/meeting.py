@@ -12,7 +12,7 @@ from hydroassess.blocks import Scale
 from hydroassess.registry import Registry
 from hydroassess.scoring.review import review
 from hydroassess_app.field.site import ThisSite, Who
-from hydroassess_app.field.visits import conflicts_of
+from hydroassess_app.field.visits import cautions, conflicts_of
 from hydroassess_app.workflows.reporting import write_report
 from hydroassess_app.workflows.stored import assessment_of, misfits, previous_assessment
 from hydroassess_db.store import open_store
@@ -30,6 +30,7 @@ def meeting(request: Request, site: ThisSite, _: Who, slug: str) -> Response:
     with open_store(site.path) as store:
         assessment = assessment_of(store, visit)
         previous = previous_assessment(store, assessment.equipment.plant, visit.date, visit.team)
+        notices = [*(what for what, _ in misfits(assessment)), *cautions(store, assessment)]
     found = review(assessment, previous)
     return site.page(
         *(request, "meeting"),
@@ -40,7 +41,7 @@ def meeting(request: Request, site: ThisSite, _: Who, slug: str) -> Response:
         critical=list(critical_findings(found)),
         gaps=list(blanks(found.card)),
         conflicts=conflicts,
-        notices=[what for what, _ in misfits(assessment)],
+        notices=notices,
         kinds=[kind for kind, _ in Registry().reports.values()],
         formats={"html": "Page", "docx": "Word", **({"pdf": "PDF"} if find_spec("weasyprint") else {})},
     )

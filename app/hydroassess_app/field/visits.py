@@ -10,17 +10,19 @@ from fastapi import APIRouter, Form, HTTPException, Request, Response, UploadFil
 
 from hydroassess.errors import InputError
 from hydroassess.text import count
+from hydroassess.visits.model import Assessment
 from hydroassess.visits.typed import Typed
 from hydroassess.visits.wording import describe_value
 from hydroassess_app.field.sheet import field_title, left_in
 from hydroassess_app.field.site import Site, ThisSite, Who, go, visit_url
-from hydroassess_app.workflows.importing import import_visit
+from hydroassess_app.workflows.importing import import_visit, question_date
 from hydroassess_app.workflows.live import LiveVisit
+from hydroassess_app.workflows.merging import doubled, elsewhere
 from hydroassess_app.workflows.rescoring import refresh_visit
 from hydroassess_app.workflows.stored import current_plant, misfits
 from hydroassess_app.workflows.visits import set_status
 from hydroassess_app.workflows.workbooks import write_workbook
-from hydroassess_db.store import open_store
+from hydroassess_db.store import Store, open_store
 
 router = APIRouter(prefix="/visits/{slug}")
 Text = Annotated[str, Form()]
@@ -39,12 +41,22 @@ def conflicts_of(live: LiveVisit) -> list[dict[str, Any]]:
     ]
 
 
+def cautions(store: Store, assessment: Assessment) -> list[str]:
+    """Why a visit's figures may not be what its team takes them for."""
+    return [
+        *question_date(assessment.equipment.plant, assessment.visit, [], allowed=True),
+        *(f"{text} To join them, go to the plant's page." for text in elsewhere(store, assessment.visit)),
+        *map(" ".join, doubled(assessment)),
+    ]
+
+
 def _page(request: Request, site: Site, slug: str, **values: Any) -> Response:
     with site.live(slug) as live, open_store(site.path) as store:
         card = live.card
         doubts = [what for what, _ in misfits(card.assessment)]
         if current_plant(store, live.visit.plant) != card.equipment.plant:
             doubts.append("The plant's description has changed since this visit began.")
+        values["notices"] = [*values.get("notices", ()), *cautions(store, card.assessment)]
         return site.page(
             *(request, "visit", 400 if values.get("problems") else 200),
             visit=live.visit,
