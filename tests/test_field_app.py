@@ -169,6 +169,21 @@ def test_a_sister_units_scores_fill_only_blanks(app):
     assert [(one["field"], one["text"]) for one in copied] == [("technology", "6")]
 
 
+def test_a_sister_units_na_does_not_hide_this_ones_tests_or_age(app):
+    def copied():
+        found = app.get(f"{app.visit}/sister", params={"unit": "1", "component": "generator", "source": "2"}).json()
+        return {one["field"] for one in found}
+
+    sister, own = [["2"], *WINDING[1:]], {"age", "stator_tests"}
+    send(app, first := entry("7", item=sister), *(entry("NA", field, sister) for field in own))
+    assert copied() == {"physical"}
+    others = {"physical", "technology", "restrictions", "maintenance"}
+    send(app, *(entry("NA", field, sister, seen=[first["id"]]) for field in others))
+    assert copied() == others | own  # the part is not there at all
+    send(app, entry("200", "test:stator-insulation:2024-06-11", WINDING, reading="ir_1min"))
+    assert copied() == others
+
+
 def test_ticks_and_photos_change_no_score_and_no_workbook(cedar, app):
     send(app, entry("5"))
     before = cedar.json("score cedar --parts")

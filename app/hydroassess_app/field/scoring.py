@@ -129,7 +129,10 @@ def _inputs(live: LiveVisit, part: PartScore, unit: str, charts: dict[str, int])
 
 @router.get("/visits/{slug}/sister")
 def sister(site: ThisSite, slug: str, unit: str, component: str, source: str) -> Response:
-    """Another unit's entered scores, for this one's blanks. Its notes, tests, age and data quality are its own."""
+    """Another unit's entered scores, for this one's blanks. Its notes, tests, age and data quality are its own.
+
+    Only a part that the other lacks, and that has no entry here, takes NA for its age and tests too.
+    """
     with site.live(slug) as live:
         theirs = {part.item[1:]: part for part in _needed(live, source, component)[1].parts}
         entries = live.card.assessment.entries
@@ -141,7 +144,10 @@ def sister(site: ThisSite, slug: str, unit: str, component: str, source: str) ->
                 for cell in part.cells
                 if cell.parameter.key not in entries.get(part.item, {})
                 and (value := entries.get(other.item, {}).get(cell.parameter.key)) is not None
-                and (cell.parameter.kind not in ("age", "test") or value == "NA")
+                and (
+                    (cell.parameter.kind not in ("age", "test") and cell.origin != "test")
+                    or (not entries.get(part.item) and all(one.origin == "na" for one in other.cells))
+                )
             ]
         )
 
