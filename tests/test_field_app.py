@@ -104,6 +104,20 @@ def test_notes_are_each_assessors_own_and_readings_add_up(cedar, app):
     )
 
 
+def test_a_reading_is_replaced_only_by_someone_who_saw_it(app):
+    def reading(text, key="ir_1min", seen=()):
+        return entry(text, test, WINDING, reading=key, seen=[one["id"] for one in seen])
+
+    def after(*entries):
+        return cell(send(app, *entries, component="generator"), test, WINDING)
+
+    test = "test:stator-insulation:2024-06-11"
+    state = after(first := reading("20"), reading("260", "ir_10min"), reading("200", seen=[first]))
+    assert state["readings"] == {"ir_1min": "200", "ir_10min": "260"} and "conflict" not in state
+    for typed in (reading("900"), reading("F", "insulation_class")):  # on another device, which had seen none
+        assert {"ir_1min 200" in one["text"] for one in after(typed)["conflict"]} == {True, False}
+
+
 @pytest.mark.parametrize(
     ("bad", "words"),
     [
@@ -116,6 +130,7 @@ def test_notes_are_each_assessors_own_and_readings_add_up(cedar, app):
         (entry("x", "photo:abc"), "no such photo"),
         (entry("1", "test:stator-insulation:", WINDING, reading="ir_1min"), "Check the date"),
         (entry("1", "test:stator-insulation:2025-06-11", WINDING, reading="ir_1min"), "90 days after"),
+        (entry("1", "test:stator-insulation:0024-06-11", WINDING, reading="ir_1min"), "is not a date"),
         (entry("5", keep="abc"), "not one of this cell's"),
     ],
 )

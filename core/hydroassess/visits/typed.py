@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from hydroassess.dates import parse_date
 from hydroassess.errors import quoted
 from hydroassess.guides.model import DATA_QUALITY
 from hydroassess.guides.proposals import evaluate
@@ -78,13 +79,19 @@ def revision_of(typed: Typed, log: Log, change: Change, equipment: Equipment, vi
         value = _readings(
             typed, text, own[0].value if own and own[0] in heads else log.standing(cell), equipment, visit
         )
-        # Adding to what another has entered is no disagreement.
-        replaced = own + [
-            h for h in heads if value and h.value and h.value["readings"].items() <= value["readings"].items()
-        ]
+        # Adding to what another has entered is no disagreement. Nor is changing a reading of one's own that was seen.
+        kept_readings = _pairs(value)
+        shown = {pair for one in log.cells.get(cell, ()) if one.id in typed.seen for pair in _pairs(one.value)}
+        changed = {pair for pair in shown if pair[0] == typed.reading}
+        replaced = [one for one in own if one not in heads or _pairs(one.value) <= kept_readings | changed]
+        replaced += [head for head in heads if head.value and _pairs(head.value) <= kept_readings]
     else:
         value = _value(typed, text, equipment, visit)
     return Revision(typed.id, change, cell, value, tuple(sorted({one.id for one in replaced})))
+
+
+def _pairs(record: Any) -> set[tuple[str, Any]]:
+    return set(record["readings"].items()) if record else set()
 
 
 def _value(typed: Typed, text: str, equipment: Equipment, visit: date) -> Any:
@@ -107,7 +114,7 @@ def _readings(typed: Typed, text: str, earlier: Any, equipment: Equipment, visit
         (reading,) = (reading for reading in test.readings if reading.key == typed.reading)
     except ValueError:
         raise ValueError("this part has no such test or reading on that day. Check the date.") from None
-    check_taken(taken, visit)
+    check_taken(parse_date(str(taken)), visit)  # which refuses a year of two digits, as a sheet's reader does
     readings = {name: value for name, value in (earlier["readings"] if earlier else {}).items() if name != reading.key}
     readings |= {reading.key: parse_reading(text, reading, None)} if text else {}
     return evaluate(test, readings, taken, visit) if readings else None
