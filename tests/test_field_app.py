@@ -173,6 +173,17 @@ def test_a_live_visit_always_scores_as_the_store_does(cedar, app, seed):
         assert live.card.indicator == stored.indicator
 
 
+def test_the_last_visits_scores_follow_that_visit(cedar, app):
+    def last():
+        return re.findall(r">last (\d)<", app.get(f"{app.visit}/score?unit=1&component=turbine").text)
+
+    assert last() == []
+    cedar.enter("1,turbine,runner,,7,5,", options="--date 2019-06-10")
+    assert last() == ["7", "5"]
+    cedar("visit withdraw cedar --date 2019-06-10")
+    assert last() == []
+
+
 def test_a_sister_units_scores_fill_only_blanks(app):
     sister = [["2"], *RUNNER[1:]]
     send(

@@ -80,7 +80,8 @@ def state(request: Request, site: ThisSite, slug: str, unit: str, component: str
 
 @router.get("/visits/{slug}/score")
 def page(request: Request, site: ThisSite, who: Who, slug: str, unit: str, component: str) -> Response:
-    with site.live(slug) as live:
+    with site.live(slug, fresh=False) as live:
+        live.recall()
         scored, own = _needed(live, unit, component)
         visit, today = live.visit, datetime.date.today()
         charts: dict[str, int] = {}

@@ -45,7 +45,7 @@ class Site:
 
     @contextmanager
     def live(self, slug: str, fresh: bool = True) -> Iterator[LiveVisit]:
-        """A visit, for this thread alone. One that is about to be written to brings itself up to date."""
+        """A visit, for this thread alone. Unless `fresh`, it is left to bring itself up to date."""
         with self._lock:
             live = self._open.pop(slug, None)
             if live is None:

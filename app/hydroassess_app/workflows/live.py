@@ -39,6 +39,13 @@ class LiveVisit:
         with open_store(self.path) as store:
             self._catch_up(store)
 
+    def recall(self) -> None:
+        """Bring the last visit's scores up to date too. It may since have been merged in, corrected or withdrawn."""
+        with open_store(self.path) as store:
+            self._catch_up(store)
+            if self._others != self._changes_elsewhere(store):
+                self._load(store)
+
     def enter(self, entries: Sequence[Typed], by: str) -> dict[str, str]:
         """Store each that is sound and is not stored yet. Returns what is wrong with the others, by their ids."""
         change, refused, added = Change(author_of(by), ENTER), {}, list[Revision]()
@@ -87,10 +94,14 @@ class LiveVisit:
         ):
             raise ValueError("this visit no longer has this part. Enter it again where it belongs.")
 
+    def _changes_elsewhere(self, store: Store) -> int:
+        return store.counts()["change"] - len(self.log.changes)
+
     def _load(self, store: Store) -> None:
         self.log = store.visit_log(self.visit)
         if not self.log.changes:
             raise InputError(f"{self.path} no longer has this visit.")
+        self._others: int = self._changes_elsewhere(store)
         self.visit = replace(self.visit, status=status_of(self.log))
         self.cells: dict[Item, list[Cell]] = defaultdict(list)
         for cell in self.log.cells:
