@@ -261,3 +261,21 @@ def test_a_tablet_with_no_copy_of_the_page_loses_nothing_and_needs_the_new_token
     page.goto(server.link.replace("127.0.0.1", "127.0.0.2"))
     saved(page)
     assert cedar.part("trashracks")["scores"]["physical"] == 3
+
+
+def test_discarding_a_mistyped_score_leaves_no_part_of_it(cedar, serve, open_page):
+    cedar.enter("1,turbine,runner,,8,,", options="--date 2024-06-10 --by civil")
+    page = open_page(serve().link, "civil")
+    page.get_by_role("link", name="Visit of").click()
+    page.get_by_role("link", name="Turbine, unit 1").click()
+    for cell, before in zip(part(page, "Runner").locator(".score").all()[:3:2], ("8", ""), strict=True):
+        saved(page)
+        cell.click()
+        page.keyboard.type("1")
+        saved(page)
+        page.keyboard.type("2")
+        page.get_by_role("button", name="Discard").click()
+        expect(cell).to_have_value(before)
+    saved(page)
+    scores = cedar.part("runner")["scores"]
+    assert (scores["physical"], scores.get("technology")) == (8, None)

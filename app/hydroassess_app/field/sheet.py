@@ -106,7 +106,7 @@ def _cell(log: Log, cell: Cell, who: str) -> Json:
             "readings": {key: describe_value(one) for key, one in value["readings"].items()},
             "remark": _verdict(value),
         }
-    return state | {"text": "" if value is None else describe_value(value)}
+    return state | {"text": "" if value is None else describe_value(value), "others": not own}
 
 
 def _opinion(head: Revision) -> Json:

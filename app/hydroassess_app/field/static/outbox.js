@@ -162,6 +162,8 @@ export function fill(parent, key, children) {
 
 function refusal(one) {
   const drop = async () => {
+    const { error, was, ...place } = one;
+    if (was !== undefined) return add({ ...place, text: was }, 0);
     localStorage.removeItem(PREFIX + one.id);
     await inPhotos("readwrite", (store) => store.delete(one.id)).catch(() => {});
     await listPhotos();

@@ -18,6 +18,8 @@ let isChecked = false;
 const itemOf = (input) => input.closest("[data-item]").dataset.item;
 const cellOf = (item, field) => state.cells[item]?.[field] ?? {};
 
+const ownText = (cell, reading) => (reading ? cell.readings?.[reading] : cell.others ? "" : cell.text) ?? "";
+
 function fieldOf(input) {
   const test = input.closest(".test");
   return test ? `test:${test.dataset.test}:${test.querySelector("[type=date]").value}` : input.dataset.field;
@@ -54,6 +56,9 @@ function showInput(input, pending) {
   else if (input.value !== text && !input.classList.contains("typing")) {
     input.value = text ?? "";
     if (input === document.activeElement && input.matches(".score")) input.select();
+  }
+  if (input.tagName === "INPUT" && !input.classList.contains("typing")) {
+    input.dataset.was = (entry?.error || entry?.keep ? entry.was : entry?.text) ?? ownText(cell, reading);
   }
   if (input.matches("input[data-field]:not(.caption)")) input.placeholder = cell.hint ?? "";
   input.dataset.state = entry?.error ? "refused" : entry ? "waiting" : cell.conflict ? "conflict" : cell.critical ? "critical" : text ? "saved" : "";
@@ -142,7 +147,10 @@ document.addEventListener("input", (event) => {
   const isTyped = event.inputType !== undefined && input.type !== "checkbox";
   input.classList.toggle("typing", isTyped);
   const text = input.type === "checkbox" ? (input.checked ? "yes" : "") : input.value;
-  queue(itemOf(input), fieldOf(input), text, { reading: input.dataset.reading ?? "" }, !isTyped ? 0 : input.matches(".score") ? 400 : 1500);
+  // The 1 of a mistyped 12 may be stored by now, so an entry carries what to put back if it is refused and discarded.
+  const [item, field, reading = ""] = [itemOf(input), fieldOf(input), input.dataset.reading];
+  const was = isTyped && input.dataset.was !== ownText(cellOf(item, field), reading) ? input.dataset.was : undefined;
+  queue(item, field, text, { reading, was }, !isTyped ? 0 : input.matches(".score") ? 400 : 1500);
 });
 
 document.addEventListener("focusout", ({ target }) => {
