@@ -9,8 +9,11 @@ from typing import Any
 
 from starlette.datastructures import FormData
 
+from hydroassess.errors import InputError
 from hydroassess.guides.model import Guide
+from hydroassess.layout import ALL_UNITS
 from hydroassess.plants.model import Constraints, Plant
+from hydroassess.text import fold_name
 
 TEXTS = ("id", "name", "owner", "river", "location", "type", "head", "frame_id", "notes")
 UNIT_KEYS = ("id", "turbine", "capacity", "commissioned")
@@ -83,8 +86,14 @@ def description(values: Values, before: Plant | None, guides: Mapping[str, Guide
         data["absent"] = [
             e for e in data["absent"] if e["component"] != key or e.get("part") or was[key]["how"] != "none"
         ]
-        how = "groups" if now["groups"] and now["how"] == "each" and not was.get(key, {}).get("groups") else now["how"]
-        groups = {"all": ["all"], "groups": re.split(r"\s*[,;]\s*", now["groups"])}.get(how, [])
-        data["shared"] += [{"component": key, "units": re.split(r"\s*[+&]\s*", group)} for group in groups]
-        data["absent"] += [{"component": key}] * (how == "none")
+        groups = _groups(now["groups"], guides[key]) if now["how"] == "groups" else [["all"]] * (now["how"] == "all")
+        data["shared"] += [{"component": key, "units": group} for group in groups]
+        data["absent"] += [{"component": key}] * (now["how"] == "none")
     return data
+
+
+def _groups(text: str, guide: Guide) -> list[list[str]]:
+    groups = [re.split(r"\s*[+&]\s*", group.strip()) for group in re.split("[,;]", text) if group.strip()]
+    if not any(group[1:] or fold_name(group[0]) == ALL_UNITS for group in groups):
+        raise InputError(f"{guide.name}: no units share one. Join those that do with +, as in 1+2, 3+4.")
+    return groups

@@ -59,8 +59,9 @@ def save(
 ) -> Response:
     before, guides = _plant(site, plant) if plant else None, Registry(guide_folders(site.path)).guides
     values = plant_form.submitted(form, guides)
-    data = plant_form.description(values, before, guides)
+    data: dict[str, Any] = {}
     try:
+        data = plant_form.description(values, before, guides)
         with open_store(site.path) as store:
             is_taken = before is None and fold_name(data["id"]) in store.plant_keys()
         refuse(
