@@ -1,5 +1,9 @@
 """The field app's forms, and what it tells someone who has no command line."""
 
+import html
+import re
+import shutil
+
 from test_field_app import FORM, client_of
 
 
@@ -12,3 +16,42 @@ def test_units_share_only_what_the_form_shows_them_sharing(cedar):
     app.post("/describe", data=form | {"groups_transformer": "2 + 3, ", "how_exciter": "each", "groups_exciter": "1+2"})
     shared = cedar.json("plant show alder-creek")["tables"]["shared"]
     assert [(row["component"], row["units"]) for row in shared] == [("transformer", ["2", "3"])]
+
+
+def test_advice_names_no_command_or_option(cedar):
+    def said(page):
+        return html.unescape(
+            " ".join(re.findall("<li>(.*?)</li>", page.text) + re.findall('"warning">(.*)', page.text))
+        )
+
+    shutil.copy("hydroassess.db", "other.db")
+    cedar.write("f.csv", "id,mw\n" + "".join(f"p{n},1\n" for n in range(9)))
+    for seed, db in enumerate(("hydroassess.db", "other.db")):
+        cedar(f"sampling draw f.csv --n 3 --seed {seed} --program all --db {db}")
+    cedar.enter("1,turbine,runner,,8,,", options="--date 2024-06-11 --db other.db")
+    app, other = client_of(cedar), {"file": ("o.db", (cedar.folder / "other.db").read_bytes())}
+    visit = app.post("/plants/cedar/visits", data={"date": "2024-06-10"}).url.path
+
+    def imported(text):
+        return app.post(f"{visit}/import", files={"file": ("s.csv", text)})
+
+    sheet = "unit,component,part,physical,visit\n1,turbine,runner,5,cedar/2024-06-"
+    pages = {
+        "Leave out its sampling programs": app.post("/merge", files=other),
+        "join them on the plant's page": app.post("/merge", files=other, data={"skip_programs": "on"}),
+        "Give the .db file": app.post("/merge", files={"file": ("x.db", b"")}),
+        "on that visit's page": imported(sheet + "11"),
+        "Start from a saved workbook": imported("a,b\n1,2"),
+    }
+    app.post(f"{visit}/status", data={"status": "withdrawn"})
+    pages["Make it count again"] = imported(sheet + "10")
+    for words, page in pages.items():
+        assert words in said(page) and not re.search("--|`", said(page))
+
+
+def test_a_forms_address_leads_back_to_its_page_and_a_slash_cuts_no_name_short(cedar):
+    app = client_of(cedar)
+    assert app.post("/who", data={"name": "Ann/civil", "back": "/plants/cedar/visits"}).url.path == "/plants/cedar"
+    app.cookies.clear()
+    app.cookies["assessor"] = "Ann%2Fcivil"
+    assert "hydroassess%20Ann-civil.db" in app.get("/store").headers["content-disposition"]

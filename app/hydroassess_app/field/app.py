@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from urllib.parse import quote
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -12,8 +13,9 @@ from starlette.exceptions import HTTPException
 
 from hydroassess.errors import InputError, OperationError
 from hydroassess_app.field import home, meeting, plants, programs, scoring, visits
+from hydroassess_app.field.advice import in_the_app
 from hydroassess_app.field.guard import Access, Guard
-from hydroassess_app.field.site import HERE, Site
+from hydroassess_app.field.site import HERE, Site, go
 
 _TYPES = {".js": "text/javascript", ".css": "text/css"}
 
@@ -36,10 +38,12 @@ def field_app(path: Path, access: Access) -> FastAPI:
     def failed(request: Request, error: Exception) -> Response:
         if isinstance(error, HTTPException) and error.status_code == 303:
             return Response(status_code=303, headers=error.headers)
+        if isinstance(error, HTTPException) and error.status_code == 405 and request.method == "GET":
+            return go(quote(request.url.path.rpartition("/")[0]))  # a form's address, opened again: its own page
         status, problems = _wording(error)
         if "text/html" in request.headers.get("accept", ""):
             return site.page(request, "problem", status, problems=problems)
-        return PlainTextResponse("\n".join(problems), status)
+        return PlainTextResponse("\n".join(map(in_the_app, problems)), status)
 
     for kind in (HTTPException, RequestValidationError, InputError, OperationError, Exception):
         app.add_exception_handler(kind, failed)

@@ -23,6 +23,7 @@ from hydroassess.errors import InputError
 from hydroassess.scoring.bands import shown, shown_share
 from hydroassess.text import count, one_line
 from hydroassess.visits.model import Visit
+from hydroassess_app.field.advice import in_the_app
 from hydroassess_app.field.guard import Access
 from hydroassess_app.workflows.live import LiveVisit
 from hydroassess_app.workflows.stored import current_plant
@@ -42,6 +43,7 @@ class Site:
         self._open: dict[str, LiveVisit] = {}
         self._pages = block_environment(HERE / "templates")
         self._pages.globals |= {"shown": shown, "share": shown_share, "count": count, "visit_url": visit_url}
+        self._pages.filters["in_the_app"] = in_the_app
 
     @contextmanager
     def live(self, slug: str, fresh: bool = True) -> Iterator[LiveVisit]:
@@ -91,7 +93,7 @@ class Site:
     def download(self, name: str, write: Callable[[Path], object]) -> FileResponse:
         folder = self.scratch()
         try:
-            write(path := Path(folder.name, file_name(name)))
+            write(path := Path(folder.name, file_name(re.sub(r"[/\\]", "-", name))))
         except BaseException:
             folder.cleanup()
             raise
