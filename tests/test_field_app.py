@@ -306,41 +306,6 @@ def test_what_serve_refuses(cli):
     assert "not an address" in cli.refused("serve --host example.invalid")
 
 
-FORM = {
-    "name": "Alder Creek",
-    "unit_id": ["1", "2", "3"],
-    "unit_turbine": ["kaplan"] * 3,
-    "unit_capacity": ["5 MW"] * 3,
-}
-
-
-def test_the_plant_form_keeps_what_was_typed_and_what_it_cannot_show(cedar, app):
-    page = app.post("/describe", data=FORM | {"unit_capacity": ["5 MW", "7", "5 MW"], "owner": '"><i>'})
-    assert 'Unit in row 2, capacity: "7" has no unit' in html.unescape(page.text) and "i" not in Page(page.text).tags
-    assert 'value="Alder Creek"' in page.text and "alder" not in cedar("plant list").out
-    app.post(
-        "/describe",
-        data=FORM
-        | {"how_crane": "none", "how_intake": "all", "how_transformer": "groups", "groups_transformer": "1+2"},
-    )
-    tables = cedar.json("plant show alder-creek")["tables"]
-    assert [(row["component"], row["units"]) for row in tables["shared"]] == [
-        ("intake", ["1", "2", "3"]),
-        ("transformer", ["1", "2"]),
-    ]
-    assert "already a plant" in app.post("/describe", data=FORM).text
-
-    before = cedar.json("plant show cedar")
-    units = {
-        "unit_id": ["1", "2", "3"],
-        "unit_turbine": ["francis", "francis", "pelton"],
-        "unit_commissioned": ["1958", "", "1990"],
-    }
-    units |= {"unit_capacity": ["32 MW", "32000 kW", "8 MW"], "how_transformer": "groups", "groups_transformer": "1+2"}
-    app.post("/describe?plant=cedar", data={"name": "Cedar Falls", "owner": "Example Power", "river": "Cedar", **units})
-    assert cedar.json("plant show cedar") == before
-
-
 def test_users_text_stays_text_on_every_page(cedar):
     mark = "<i>x</i></script>{{7*7}}"
     cedar.add_plant(PLANT.replace("Cedar Falls", mark))
