@@ -3,6 +3,8 @@ import shutil
 import sqlite3
 from contextlib import closing
 from datetime import date
+from itertools import count
+from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -10,6 +12,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from hydroassess.visits.model import Visit
+from hydroassess_app.cli import run
 from hydroassess_db import connection, tables
 from hydroassess_db.store import Store, open_store
 
@@ -65,6 +68,8 @@ def test_the_migrations_build_the_schema_of_the_tables(cedar):
         assert compare_metadata(MigrationContext.configure(open_), tables.metadata) == []
         assert open_.exec_driver_sql("PRAGMA journal_mode").scalar() == "delete"
         assert open_.exec_driver_sql("PRAGMA foreign_keys").scalar() == 1
+    with connection.transaction(cedar.folder / "hydroassess.db", write=True) as open_:
+        assert open_.exec_driver_sql("PRAGMA synchronous").scalar() == 3  # EXTRA
     scripts = ScriptDirectory(str(connection.MIGRATIONS)).walk_revisions()
     assert tuple(script.revision for script in scripts)[::-1] == connection.SCHEMAS
 
@@ -116,6 +121,22 @@ def test_a_locked_store_says_what_to_do(visited, monkeypatch):
         assert visited.ci("2", "turbine") == 4
 
 
+@pytest.mark.parametrize("moment", range(3))
+def test_a_store_that_is_locked_against_readers_is_not_waited_on_for_ever(visited, monkeypatch, moment):
+    def connect(path):
+        if next(calls) == moment:
+            other.execute("BEGIN EXCLUSIVE")
+        return opened(path)
+
+    calls, opened, before = count(), connection._connect, visited.snapshot()
+    monkeypatch.setattr(connection, "BUSY_SECONDS", 0.01)
+    monkeypatch.setattr(connection, "_connect", connect)
+    with closing(sqlite3.connect("hydroassess.db", isolation_level=None)) as other:
+        for command in ("db backup copy.db", "score cedar"):
+            assert "Close the other program" in visited(command, code=1).err
+    assert visited.snapshot() == before
+
+
 def test_backup(visited):
     visited("db backup copies/copy.db")
     assert visited.json("score cedar --db copies/copy.db") == visited.json("score cedar")
@@ -144,6 +165,48 @@ def test_check_finds_a_file_cut_short(visited):
     content = (visited.folder / "hydroassess.db").read_bytes()
     visited.write("hydroassess.db", content[: len(content) // 2])
     assert "damaged" in visited.refused("db check")
+
+
+def test_an_empty_file_is_not_taken_for_a_sound_store(visited):
+    visited.write("hydroassess.db", "")
+    for command in READERS:
+        assert "is empty. If it held a store, go on from your latest backup" in visited.refused(command)
+    visited.add_plant()
+    assert visited.json("db check")["figures"]["plants"] == 1
+
+
+def test_a_store_is_made_on_a_disk_that_has_no_links(cli, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(Path, "hardlink_to", refuse)
+    cli.add_plant()
+    assert cli.json("db check")["figures"]["plants"] == 1
+    assert sorted(path.name for path in cli.snapshot()) == ["hydroassess.db", "plant.toml"]
+
+
+@pytest.mark.parametrize("harm", ["noise", "zeros", "cut"])
+def test_a_damaged_page_is_found_and_spoils_no_backup(visited, capsys, harm):
+    visited("db backup sound.db")
+    sound, scores = Path("sound.db").read_bytes(), visited("score cedar").out
+    for start in [0, len(sound) - 4096, *random.Random(harm).sample(range(4096, len(sound), 4096), 8)]:
+        page = {"noise": random.Random(start).randbytes(4096), "zeros": bytes(4096)}.get(harm)
+        visited.write("hydroassess.db", sound[:start] + page + sound[start + 4096 :] if page else sound[:start])
+        for command in ("db check", "db backup sound.db --force"):
+            assert "go on from your latest backup" in visited.refused(command)
+        code, (out, err) = run(["score", "cedar"]), capsys.readouterr()
+        assert (code, out) == (0, scores) or (code == 2 and "go on from your latest backup" in err)
+
+
+def test_a_damaged_file_is_not_backed_up(visited):
+    content = Path("hydroassess.db").read_bytes()
+    visited.write("hydroassess.db", content[:8192] + bytes(4096) + content[12288:])
+    assert "hydroassess.db is damaged" in visited.refused("db backup copy.db")
+
+
+def test_a_schema_with_no_number_is_damage_and_not_a_newer_release(visited):
+    sql("DELETE FROM alembic_version")
+    assert "is damaged" in visited.refused("score cedar")
 
 
 def test_two_laptops_stores_have_a_union(visited):

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from hydroassess.errors import InputError
+from hydroassess.errors import InputError, OperationError
+
+DISK_ADVICE = "Free some space on the disk, and try again. If it has room, check the disk."
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
@@ -44,18 +48,47 @@ def _too_large(path: Path, limit_mb: int) -> InputError:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path beside `path`, which takes its place only if the block succeeds."""
-    scratch = path.parent / f".{uuid.uuid4().hex[:12]}.part"
+    """A scratch path beside `path`, which takes its place only if the block succeeds, and once it is on the disk."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give a file name.")
         path.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        scratch.replace(path)
+        with scratch_beside(path) as scratch:
+            yield scratch
+            flush(scratch)
+            scratch.replace(path)
+        with suppress(OSError):  # Windows cannot open a folder
+            flush(path.parent)
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). Close it in other programs, or choose another place."
-        ) from None
+        raise unwritable(path, error, "Close it in other programs, or choose another place.") from None
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """An unused name in the folder of `path`. Whatever has it when the block ends is removed."""
+    scratch = path.parent / f".{uuid.uuid4().hex[:12]}.part"
+    try:
+        yield scratch
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def flush(path: Path) -> None:
+    """Wait until a file's content, or a folder's names, would survive a loss of power."""
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some shared folders cannot be flushed
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def unwritable(path: Path, error: OSError, advice: str) -> InputError | OperationError:
+    """A full or failing disk is not bad input. `advice` is for any other cause."""
+    said = f"{path} cannot be written ({error.strerror})."
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+        return OperationError(f"{said} {DISK_ADVICE}")
+    return InputError(f"{said} {advice}")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from hydroassess.files import replacing
+from hydroassess.files import flush, replacing
 
 
 @contextmanager
@@ -18,6 +18,7 @@ def saving(path: Path, is_work: Callable[[bytes], bool], warnings: list[str]) ->
     with replacing(path) as scratch:
         yield scratch
         if path.exists() and (old := path.read_bytes()) and old != scratch.read_bytes() and is_work(old):
+            flush(scratch)  # a full disk may show only now
             names = (path.with_name(f"{path.stem} (old {number}){path.suffix}") for number in count(1))
             kept = path.rename(next(name for name in names if not name.exists()))
             warnings.append(

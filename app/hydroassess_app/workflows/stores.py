@@ -52,7 +52,9 @@ def back_up_store(file: Path, db: PathLike | None, force: bool) -> Result:
     source = store_path(db)
     if file.exists() and source.exists() and file.samefile(source):
         raise InputError(f"{file} is the store itself. Choose another name for the backup.")
-    if file.is_file() and file.stat().st_size and not force:
-        raise InputError(f"{file} already exists, and was left as it is. Choose another name, or add --force.")
+    if file.is_file() and file.stat().st_size:
+        if not force:
+            raise InputError(f"{file} already exists, and was left as it is. Choose another name, or add --force.")
+        check_store(source)  # the file in the way may be the last sound copy
     backup(source, file)
     return Result(figures={"store": str(source), "file": str(file)})
