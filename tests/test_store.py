@@ -198,6 +198,14 @@ def test_a_damaged_page_is_found_and_spoils_no_backup(visited, capsys, harm):
         assert (code, out) == (0, scores) or (code == 2 and "go on from your latest backup" in err)
 
 
+@pytest.mark.parametrize("place", ["format", "tables"])
+def test_a_damaged_header_or_list_of_tables(visited, place):
+    content = bytearray(Path("hydroassess.db").read_bytes())
+    content[47 if place == "format" else content.index(b"BEGIN SELECT RAISE")] = 0xFE
+    visited.write("hydroassess.db", bytes(content))
+    assert "go on from your latest backup" in visited.refused("plant list")
+
+
 def test_a_damaged_file_is_not_backed_up(visited):
     content = Path("hydroassess.db").read_bytes()
     visited.write("hydroassess.db", content[:8192] + bytes(4096) + content[12288:])

@@ -28,6 +28,7 @@ _NO_JOURNAL = "PRAGMA journal_mode = MEMORY"  # for a scratch file, which is thr
 _MARK = f"PRAGMA application_id = {APPLICATION_ID}"
 # SQLite calls a quota, a limit on a file's size, and a full network drive only I/O errors.
 _NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_FSYNC)
+_SIGNS_OF_DAMAGE = ("no such", "decode", "unsupported file format")
 _FORBIDDEN = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN)
 
 
@@ -131,7 +132,10 @@ def _schema(path: Path, create: bool) -> str | None:
             return None
         if application != APPLICATION_ID:
             raise _not_a_store(path)
-        (schema,) = database.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+        try:
+            (schema,) = database.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+        except UnicodeDecodeError:  # SQLite's message quotes the damaged bytes
+            raise damaged(path, "its list of tables cannot be read") from None
     if schema in SCHEMAS:
         return str(schema)
     if not str(schema).isdigit():
@@ -207,18 +211,18 @@ def _worded(path: Path, state: str = "", written: Path | None = None) -> Iterato
         code = extended & 0xFF
         if code == sqlite3.SQLITE_NOTADB:
             raise _not_a_store(path) from None
-        if code == sqlite3.SQLITE_CORRUPT or "no such" in str(error) or "decode" in str(error):
+        if code == sqlite3.SQLITE_CORRUPT or any(sign in str(error) for sign in _SIGNS_OF_DAMAGE):
             raise damaged(path, str(error)) from None
         if extended in _NO_ROOM:
             raise OperationError(f"{written or path}{state}: {error}. Nothing was changed. {DISK_ADVICE}") from None
         advice = {
             sqlite3.SQLITE_BUSY: "Close the other program that is using it, and try again.",
-            sqlite3.SQLITE_READONLY: "Copy it to a folder that you can write to, and let the copy be written.",
+            sqlite3.SQLITE_READONLY: "Copy it to a folder that you can write to, and make the copy writable.",
             sqlite3.SQLITE_CANTOPEN: "Check that you may read the file and write to its folder.",
         }.get(code, "Check the disk, and run `hydroassess db check`.")
         if _has_journal(path) and (code in _FORBIDDEN or extended == sqlite3.SQLITE_IOERR_DELETE):
             advice = (
                 f"A command was cut off, and must be undone. Copy both it and {path.name}-journal to a folder that you "
-                "can write to, and let both be written."
+                "can write to, and make the copies writable."
             )
         raise OperationError(f"{path}{state}: {error}. Nothing was changed. {advice}") from None
