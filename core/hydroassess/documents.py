@@ -7,6 +7,7 @@ import tomllib
 import types
 import typing
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -19,9 +20,14 @@ from hydroassess.text import decode, one_line, tidy
 
 FORMAT = 1
 LIMIT_MB = 2
+MAX_DEPTH = 100  # of a dotted key, on whose square tomllib spends time and memory
+MAX_FAULTS = 1_000
 
 Location = tuple[str | int, ...]
 Fault = tuple[Location, str]
+
+_NAME = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DEEP_KEY = re.compile(rf"(?m)(?:^|[\[{{,])(?:{_NAME}\.){{{MAX_DEPTH}}}")
 
 
 def _filled(text: str) -> str:
@@ -56,6 +62,8 @@ class Source:
             if data is not None:
                 return
             self._text, _ = decode(read_bytes(path, LIMIT_MB))
+            if _DEEP_KEY.search(self._text):
+                raise InputError(f"{path} has a key over the limit of {MAX_DEPTH} dotted names. Is it the right file?")
             self.data = tomllib.loads(self._text.replace("\xa0", " "))  # as pasted from a page
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(
@@ -76,7 +84,12 @@ class Source:
             raise self.refusal(faults_of(error, model)) from None
 
     def refusal(self, faults: Sequence[Fault]) -> InputError:
-        return InputError(*(self.describe(fault) for fault in faults))
+        more = (
+            [f"{self.path} has more, over the limit of {MAX_FAULTS:,} that are listed."]
+            if len(faults) > MAX_FAULTS
+            else []
+        )
+        return InputError(*map(self.describe, faults[:MAX_FAULTS]), *more)
 
     def describe(self, fault: Fault) -> str:
         location, text = fault
@@ -85,12 +98,17 @@ class Source:
         return ", ".join(filter(None, [str(self.path), f"line {line}" if line else "", keys])) + f": {text}"
 
     def _line(self, location: Location) -> int:
-        """The line of the deepest table or key that leads to `location`, or 0. tomllib keeps no lines."""
-        best, depth = 0, 0
+        """The line of the deepest table or key that leads to `location`, or 0."""
+        return next(filter(None, (self._lines.get(location[:n]) for n in range(len(location), 0, -1))), 0)
+
+    @cached_property
+    def _lines(self) -> dict[Location, int]:
+        """The first line of each table and key. tomllib keeps no lines."""
+        lines: dict[Location, int] = {}
         table: Location = ()
         entries: dict[Location, int] = {}
         for number, line in enumerate(self._text.split("\n"), 1):
-            if header := re.match(r"\s*(\[\[?)\s*([\w.-]+)\s*\]", line):
+            if header := re.match(r"\s*(\[\[?)\s*([\w.-]{1,200})\s*\]", line):
                 table = ()
                 *outer, last = header[2].split(".")
                 for step in outer:
@@ -104,14 +122,13 @@ class Source:
                 here = (*table, key[1])
             else:
                 continue
-            if len(here) > depth and location[: len(here)] == here:
-                best, depth = number, len(here)
-        return best
+            lines.setdefault(here, number)
+        return lines
 
 
 def faults_of(error: ValidationError, model: type[Document]) -> list[Fault]:
     """pydantic's findings in a user's words."""
-    details = error.errors()
+    details = error.errors()[: 2 * MAX_FAULTS + 2]
     return [
         (tuple(step for step in detail["loc"] if step != "[key]"), _wording(detail, model))
         for detail in details
@@ -126,6 +143,8 @@ def _wording(detail: ErrorDetails, model: type[Document]) -> str:
         return "this is missing. Add it."
     if kind == "too_short":
         return "this is empty. Give at least one."
+    if kind == "too_long":
+        return f"this has {len(given):,} entries, over the limit of {detail['ctx']['max_length']:,}. Remove some."
     if kind == "extra_forbidden":
         *outer, key = detail["loc"]
         if outer and key in model.model_fields:
@@ -142,7 +161,8 @@ def _wording(detail: ErrorDetails, model: type[Document]) -> str:
 def _keys_at(model: Any, location: Sequence[str | int]) -> list[str]:
     for step in location:
         if isinstance(step, str) and step in model.model_fields:
-            model = model.model_fields[step].annotation
-            while typing.get_origin(model) in (tuple, types.UnionType, typing.Union):
-                model = typing.get_args(model)[0]
+            inner = model.model_fields[step].annotation
+            while (origin := typing.get_origin(inner)) in (tuple, dict, Annotated, types.UnionType, typing.Union):
+                inner = typing.get_args(inner)[origin is dict]
+            model = inner if hasattr(inner, "model_fields") else model
     return list(model.model_fields)

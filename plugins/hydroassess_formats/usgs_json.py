@@ -40,7 +40,7 @@ def _site_table(name: str, site: str, found: list[Any]) -> RawTable | None:
             method = block["method"][0] if len(blocks) > 1 else {}  # such as a second sensor
             header = "_".join(filter(None, [str(method.get("methodID", "")), code, statistic]))
             about = ", ".join(filter(None, [variable.get("variableDescription"), method.get("methodDescription")]))
-            columns[header] = parameter_column(header, code, statistic, variable["unit"]["unitCode"], about)
+            columns[header] = parameter_column(header, code, statistic, str(variable["unit"]["unitCode"] or ""), about)
             rows += [
                 (header, one["dateTime"], one.get("value"), " ".join(one.get("qualifiers") or ()))
                 for one in block["value"]
@@ -51,7 +51,7 @@ def _site_table(name: str, site: str, found: list[Any]) -> RawTable | None:
         "site": [site] * len(rows),
         **dict(zip(("series", "dateTime", "value", "qualifiers"), map(list, zip(*rows, strict=True)), strict=True)),
     }
-    names = {site: found[0]["sourceInfo"].get("siteName", "")}
+    names = {site: str(found[0]["sourceInfo"].get("siteName") or "")}
     table = RawTable.of(data, name).described(
         Column("site", "site"), Column("dateTime", "time"), missing=sorted(missing), sites=names
     )
@@ -82,7 +82,7 @@ def _json(file: SourceFile, form: str) -> Iterator[Any]:
         raise InputError(
             f"{file.name}, line {error.lineno}: it is not whole JSON ({error.msg}). Download it again."
         ) from None
-    except (LookupError, TypeError, AttributeError, RecursionError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
         raise InputError(f"{file.name} is not {form} as USGS gives it ({error!r}). Download it again.") from None
 
 

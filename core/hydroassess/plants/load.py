@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,11 @@ from hydroassess.guides.model import Guide
 from hydroassess.layout import TURBINES
 from hydroassess.names import find, find_units
 from hydroassess.plants.equipment import Equipment
-from hydroassess.plants.model import Absent, Installed, Override, Plant, Repeats, Selection, Shared
+from hydroassess.plants.model import MAX_UNITS, Absent, Installed, Override, Plant, Repeats, Selection, Shared
 from hydroassess.text import fold_name
+
+MAX_ENTRIES = 2_000  # of all the tables below
+MAX_PARTS = 200_000
 
 Entry = Selection | Override
 _TABLES: dict[str, type[Entry]] = {
@@ -32,6 +36,8 @@ _TABLES: dict[str, type[Entry]] = {
 def load_plant(given: Path | Source, guides: Mapping[str, Guide]) -> tuple[Plant, list[str]]:
     """The plant, with each name in its one spelling, and warnings. Or an InputError with every fault."""
     source = given if isinstance(given, Source) else Source(given)
+    if sum(len(found) for table in _TABLES if isinstance(found := source.data.get(table), list)) > MAX_ENTRIES:
+        raise InputError(f"{source.path} is over the limit of {MAX_ENTRIES:,} entries. Give several units in each.")
     try:
         plant = source.validate(Plant)
     except InputError as error:
@@ -45,6 +51,8 @@ def load_plant(given: Path | Source, guides: Mapping[str, Guide]) -> tuple[Plant
         for table in _TABLES
     }
     plant = plant.model_copy(update=tables)
+    if not faults and _most_parts(plant, guides) > MAX_PARTS:
+        raise InputError(f"{source.path} is over the limit of {MAX_PARTS:,} parts. Give fewer labels.")
     if faults := faults or list(_contradictions(plant, guides)):
         raise source.refusal(faults)
     return plant, [source.describe(doubt) for doubt in _doubts(plant)]
@@ -62,7 +70,7 @@ def _other_faults(data: Mapping[str, Any], guides: Mapping[str, Guide]) -> list[
         for unit in entries("units")
         if isinstance(unit, dict) and "id" in unit
     }
-    if units and len(units) == len(entries("units")):
+    if 0 < len(units) == len(entries("units")) <= MAX_UNITS:
         for table, model in _TABLES.items():
             for index, entry in enumerate(entries(table)):
                 with suppress(ValidationError):
@@ -106,11 +114,27 @@ def _spelled(
     return entry.model_copy(update=update)
 
 
+def _most_parts(plant: Plant, guides: Mapping[str, Guide]) -> int:
+    """The parts of each unit added up, without listing them. Labels of a component and of its part multiply."""
+    labels: Counter[tuple[str, str, str]] = Counter()
+    shares = Counter((unit, entry.component, entry.part) for entry in plant.shared for unit in entry.units)
+    for entry in plant.repeats:
+        labels.update({(unit, entry.component, entry.part): len(entry.labels) for unit in entry.units})
+    return sum(
+        math.prod(counts[unit.id, key, name] or 1 for counts in (labels, shares) for name in ("", part.key))
+        for unit in plant.units
+        for key, guide in guides.items()
+        for part in guide.parts_of(unit.turbine)
+    )
+
+
 def _contradictions(plant: Plant, guides: Mapping[str, Guide]) -> Iterator[Fault]:
-    for (_, first), (index, second) in combinations(enumerate(plant.shared), 2):
-        same = (first.component, first.part, fold_name(first.label))
-        if same == (second.component, second.part, fold_name(second.label)) and _overlap(first, second):
+    earlier: set[tuple[str, ...]] = set()
+    for index, shared in enumerate(plant.shared):
+        served = {(unit, shared.component, shared.part, fold_name(shared.label)) for unit in shared.units}
+        if not earlier.isdisjoint(served):
             yield (("shared", index), "an earlier entry shares this with one of these units. Join them, or label each.")
+        earlier |= served
     for index, repeats in enumerate(plant.repeats):
         if len({fold_name(label) for label in repeats.labels}) < len(repeats.labels):
             yield ("repeats", index, "labels"), "a label is given twice. Give each repeat its own."
@@ -120,8 +144,8 @@ def _contradictions(plant: Plant, guides: Mapping[str, Guide]) -> Iterator[Fault
             yield ("weights", index), "an earlier entry sets the same weight. Remove one."
     equipment = Equipment(plant, guides)
     for index, entry in enumerate(plant.installed):
-        labels = [item.label for item in equipment.expected if item.component == entry.component and item.label]
         if entry.label and not any(equipment.describes(entry, item) for item in equipment.expected):
+            labels = [item.label for item in equipment.expected if item.component == entry.component and item.label]
             yield (("installed", index, "label"), f"nothing here has this label. {suggest(entry.label, labels)}")
 
 

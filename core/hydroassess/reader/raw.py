@@ -9,6 +9,7 @@ from typing import Any, Literal
 import polars as pl
 
 from hydroassess.errors import InputError, quoted
+from hydroassess.tables.grid import MAX_COLUMNS
 from hydroassess.text import fold_key
 
 Kind = Literal["number", "date", "clock", "text", "blank"]
@@ -100,9 +101,14 @@ class RawTable:
         """
         at, keys = self._position(value), [self._position(header) for header in by]
         names = [str(key) for key in keys]
-        found = self._load(keys, ()).select(as_text(pl.col(names))).unique(maintain_order=True).rows()
+        found = self._load(keys, ()).select(as_text(pl.col(names))).unique(maintain_order=True)
+        if found.height > MAX_COLUMNS:
+            raise InputError(
+                f"{self._place} has a column for each {quoted(by[0])}, over the limit of {MAX_COLUMNS:,} columns. "
+                "Split the file."
+            )
         added: dict[Column, list[tuple[str, ...]]] = {}
-        for texts in found:
+        for texts in found.rows():
             if texts[0] and fold_key(texts[0]) != fold_key(by[0]):
                 added.setdefault(describe(*texts), []).append(texts)
         width, spread = len(self._columns), list(added.values())

@@ -47,7 +47,7 @@ class SourceFile:
     @cached_property
     def head(self) -> str:
         """The first lines of a text file, and "" for a workbook."""
-        return "" if self._is_workbook else next(self._blocks(2**16), b"").decode()
+        return "" if self._is_workbook else next(self._blocks(2**16, may_cut=True), b"").decode()
 
     def text(self) -> str:
         """The whole of a text file, with LF line ends."""
@@ -85,8 +85,8 @@ class SourceFile:
         with self._open() as file:
             return file.read()
 
-    def _blocks(self, size: int | None = None) -> Iterator[bytes]:
-        """The text in pieces of whole lines, in UTF-8 with LF line ends. A piece of one long line may be cut short."""
+    def _blocks(self, size: int | None = None, may_cut: bool = False) -> Iterator[bytes]:
+        """The text in pieces of whole lines, in UTF-8 with LF line ends. A line past the limit is refused, or cut."""
         encoding = encodings_of(self._start)[0]
         wide = None if encoding.startswith("utf-8") else codecs.getincrementaldecoder(encoding)()
         rest = b""
@@ -98,7 +98,7 @@ class SourceFile:
                 except UnicodeError:
                     raise not_text(self.name) from None
                 cut = max(rest.rfind(b"\n"), rest.rfind(b"\r", 0, -1)) + 1
-                if len(rest) - cut > limits.MAX_LINE_MB * 2**20 and not size:
+                if not may_cut and _has_long_line(rest):
                     raise InputError(
                         f"{self.name} has a line over the limit of {limits.MAX_LINE_MB} MB. Is it a table?"
                     )
@@ -139,6 +139,15 @@ def open_source(path: Path, is_wanted: Callable[[str], bool]) -> tuple[SourceFil
             if source._lines > limits.MAX_LINES:
                 raise InputError(f"{source.name} is over the limit of {limits.MAX_LINES:,} lines. Split it.")
     return source, digest.hexdigest()
+
+
+def _has_long_line(data: bytes) -> bool:
+    start, most = 0, limits.MAX_LINE_MB * 2**20
+    while len(data) - start > most:
+        end = start + most + 1
+        if not (start := data.rfind(b"\n", start, end) + 1 or data.rfind(b"\r", start, end) + 1):
+            return True
+    return False
 
 
 def _lines_in(data: bytes) -> int:

@@ -201,6 +201,7 @@ def _centuries(years: NDArray[np.int64]) -> NDArray[np.int64]:
 def _numbered(cells: pl.Series, stamps: Stamps) -> Floats:
     """Cells that are bare numbers: a spreadsheet's serial days or, if they are all there is, years or YYYYMM."""
     numbers = cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).to_numpy()
+    numbers = np.clip(numbers, -1e9, 1e9)  # no time either way, and it cannot overflow
     known = numbers[~np.isnan(numbers)]
     if len(known) and np.isnan(stamps.clock).all() and np.all(known % 1 == 0):
         for size, first, last in ((1, 1700, 2200), (100, 170_001, 220_012)):

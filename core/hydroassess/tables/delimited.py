@@ -11,7 +11,7 @@ from contextlib import suppress
 from itertools import islice
 
 from hydroassess.errors import InputError
-from hydroassess.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, unguard_text
+from hydroassess.tables.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, unguard_text
 from hydroassess.text import decode
 
 
@@ -20,6 +20,8 @@ def read_delimited(data: bytes, file: str) -> Grid:
     separator = separator_of(text)
     if text.count(separator) + text.count("\n") > MAX_CELLS:
         raise InputError(f"{file} is over the limit of {MAX_CELLS:,} cells. Split it.")
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{file} is over the limit of {MAX_ROWS:,} rows. Split it.")
     return grid_of(records(io.StringIO(text), separator, file), file)
 
 
@@ -76,8 +78,8 @@ def records(lines: Iterable[str], separator: str, file: str, line: int = 1) -> I
             taken.clear()
     except csv.Error:
         raise InputError(
-            f"{file}, line {line}: a cell has a quote that is not closed, or is far too long. "
-            'Close the quote, and write a quote inside a cell as "".'
+            f"{file}, line {line}: a cell has a quote that is not closed, or is over the limit of "
+            f'{csv.field_size_limit():,} characters. Close the quote, and write a quote inside a cell as "".'
         ) from None
 
 

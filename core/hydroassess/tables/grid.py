@@ -10,8 +10,12 @@ from hydroassess.text import tidy
 
 MAX_FILE_MB = 50
 MAX_UNPACKED_MB = 400
+MAX_INDEX_MB = 40  # for a workbook's styles or list of sheets, which take far more memory than their text
+MAX_SHEETS = 1_000
+MAX_ROWS = 2**20
 MAX_COLUMNS = 5_000
 MAX_CELLS = 10_000_000
+MAX_BOOK_CELLS = 20_000_000
 
 FORMULA_LIKE = re.compile(r"'*[=+\-@]")
 
