@@ -1,7 +1,10 @@
+import io
 import json
 import os
 import shutil
+import socket
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, make_dataclass
 from types import SimpleNamespace
 from typing import Annotated
@@ -130,6 +133,20 @@ def cli(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("HYDROASSESS_GUIDES", raising=False)
     monkeypatch.setenv("HYDROASSESS_DEBUG", "1")
     return Cli(folder, capsys)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The `folder` that `hydroassess demo` makes with no network, and what it prints. Work in a copy."""
+    parent, out, err = tmp_path_factory.mktemp("demo"), io.StringIO(), io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
+        patch.chdir(parent)
+        patch.delenv("HYDROASSESS_DB", raising=False)
+        patch.delenv("HYDROASSESS_TEMPLATES", raising=False)
+        patch.setenv("HYDROASSESS_DEBUG", "1")
+        patch.setattr(socket.socket, "__init__", lambda *_, **__: pytest.fail("a socket was opened"))
+        assert run(["demo"]) == 0, err.getvalue()
+    return SimpleNamespace(folder=parent / "hydroassess-demo", out=out.getvalue(), err=err.getvalue())
 
 
 @pytest.fixture

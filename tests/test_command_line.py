@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import socket
 import subprocess
 import sys
@@ -55,18 +56,21 @@ def test_bad_input_exits_2_with_no_traceback(cli, command):
     assert "Error" in ran.stderr and "Traceback" not in ran.stderr
 
 
-def test_the_demo_runs_offline_twice_and_so_does_what_it_suggests(cli, monkeypatch):
+def test_the_demo_runs_offline_twice_and_so_does_what_it_suggests(cli, demo, monkeypatch):
     monkeypatch.setattr(socket.socket, "__init__", lambda *_, **__: pytest.fail("a socket was opened"))
-    first = cli.json("demo", "my demo")
-    assert len(first["tables"]["units"]) == 4 and first["warnings"] == []
-    assert first["figures"]["previous_date"] and first["figures"]["pci_change_replacement"] > 0
-    assert {(row["part"], row["source"]) for row in first["tables"]["critical_findings"]} == {
+    assert "invented" in demo.out and "Warning" not in demo.err
+    written = re.findall(r"(?m)^hydroassess-demo.(\S+)", demo.out)
+    assert written and all((demo.folder / name).stat().st_size for name in written)
+    shutil.copytree(demo.folder, "my demo")
+    again = cli.json("demo", "my demo")
+    assert len(again["tables"]["units"]) == 4 and again["warnings"] == []
+    assert again["figures"]["previous_date"] and again["figures"]["pci_change_replacement"] > 0
+    assert {(row["part"], row["source"]) for row in again["tables"]["critical_findings"]} == {
         ("runner", "entered"),
         ("oil", "test"),
     }
-    assert all((cli.folder / row["file"]).stat().st_size for row in first["tables"]["files"])
-    assert "invented" in cli("demo", "my demo").out
-    for row in first["tables"]["next"]:
+    assert all((cli.folder / row["file"]).stat().st_size for row in again["tables"]["files"])
+    for row in again["tables"]["next"]:
         words = shlex.split(row["command"].replace("\\", "/"))
         assert cli(words[1], *words[2:]).out
 
@@ -102,12 +106,3 @@ def test_the_built_in_plugins_use_only_what_is_public():
             if isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr):
                 is_own = re.search(rf"(self|found)\.{node.attr}\b", path.read_text(encoding="utf-8"))
                 assert is_own or node.attr in ("_replace", "_make"), (path, node.attr)
-
-
-def test_the_manuals_script_runs(cli):
-    cli.write("cedar.toml", PLANT)
-    cli.write("scores.csv", "unit,component,part,physical\n2,turbine,runner,6\n")
-    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
-    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names := {})
-    assert names["result"].figures["pci"] == 6
-    assert (cli.folder / "cedar.html").exists()

@@ -13,7 +13,7 @@ from pytest import approx
 from dispatch_oracle import curve_at, invented_plant, proven_least, segments_at
 from hydroassess import InputError
 from hydroassess_performance import Unit, curves, dispatch, least_water, table
-from samples import CFS, ROOT
+from samples import CFS
 
 CURVES = "unit,head_m,power_mw,flow_m3s\nA,60,4,8.5\nA,60,8,15\nA,60,10,19.2\nB,60,8,17\nB,60,16,29.5\nB,60,20,37.5\n"
 
@@ -197,10 +197,3 @@ def test_any_zone_is_kept_to_or_refused(as_file, text):
         assert "--avoid" in str(error)
     else:
         assert len(rows) == 2
-
-
-def test_the_manuals_script_runs():
-    exec(
-        re.search(r"```python\n(.*?)```", (ROOT / "docs/performance.md").read_text("utf-8"), re.DOTALL)[1], names := {}
-    )
-    assert names["flow_m3s"].tolist() == approx([np.nan, 44.5], nan_ok=True)

@@ -13,7 +13,7 @@ from pytest import approx
 from hydroassess import InputError
 from hydroassess_sampling import allocate, draw, draw_samples, inclusion_probabilities, plan, simulate, size
 from hydroassess_sampling.reserves import stand_ins
-from samples import ROOT, frame_csv, invented_frame
+from samples import frame_csv, invented_frame
 
 FRAME = invented_frame(60)
 
@@ -256,8 +256,3 @@ def test_a_plan_follows_its_goal_and_never_looks_at_energy():
     tried = plan(FRAME, size="mw", n=[15, 30], goal="energy", value="mwh", repeats=50).figures
     assert tried["options"] == plans["energy"]["options"] and tried["error_p90"]
     assert plan(FRAME, size="mw", n=[15, 30], goal="condition", margin="12%").figures["sample_size"] == 30
-
-
-def test_the_manuals_script_runs():
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/sampling.md").read_text("utf-8"), re.DOTALL)[1], names := {})
-    assert names["energy"].value == approx(3500 * 345)

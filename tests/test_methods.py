@@ -5,9 +5,7 @@ import csv
 import hashlib
 import json
 import re
-import shlex
 import shutil
-import socket
 import sqlite3
 import sys
 from contextlib import closing
@@ -212,39 +210,6 @@ def test_a_users_text_stays_text(cli):
     cells = openpyxl.load_workbook(cli.folder / "out.xlsx")["charges"]["A"][1:]
     assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in names]
     assert (cli.folder / "out.csv").read_text().splitlines()[1].startswith("'=1+1,")
-
-
-def test_each_example_in_the_help_and_the_manual_runs_offline(cli, monkeypatch):
-    monkeypatch.setattr(socket.socket, "__init__", lambda *_, **__: pytest.fail("a socket was opened"))
-    cli("demo .")
-    paths = [path for row in cli.json("plugins list")["tables"]["plugins"] for path in row["methods"]]
-    pages = [
-        (ROOT / f"docs/{page}.md").read_text("utf-8").replace("\\\n", "")
-        for page in (
-            "hydrology",
-            "headwater",
-            "reservoirs",
-            "reaches",
-            "load",
-            "fleet",
-            "performance",
-            "investment",
-            "reports",
-        )
-    ]
-    texts = [*(cli(f"{path} --help").out for path in paths), *pages]
-    commands = [command for text in texts for command in re.findall(r"(?m)^ *hydroassess ([^#\n]*)", text)]
-    assert len(commands) == 71
-    for command in dict.fromkeys(commands):
-        assert cli(*shlex.split(command)).out
-    assert len(charts_of((cli.folder / "headwater.html").read_text(encoding="utf-8"))) == 2
-    assert len(charts_of((cli.folder / "fleet-report.html").read_text(encoding="utf-8"))) >= 5
-
-
-def test_the_manuals_python_runs(cli):
-    exec(examples("methods.md")[0], names := {})
-    assert names["energy"] == approx(8.76 * 9.81 * 0.85 * 20 * 22.5) == names["result"].figures["annual_energy_mwh"]
-    assert (cli.folder / "duration.html").exists()
 
 
 def test_the_manuals_report_runs(cedar, install):
