@@ -67,6 +67,12 @@ def fill_in(name, sheet, **answers):
     book.save(name)
 
 
+def claim(name):
+    """Stands in for a person who makes a copy of a guide their own."""
+    text = Path(name).read_text(encoding="utf-8").replace("# replaces", "replaces")
+    Path(name).write_text(re.sub('(?m)^version = ".*"', 'version = "ours"', text), encoding="utf-8")
+
+
 # What a person does to the workbook of each command. Plant files, work plans and narratives go back as they came.
 BY_HAND = {
     "visit workbook": lambda name: fill_in(name, "Turbine", Physical=2),
@@ -126,6 +132,8 @@ class Reader:
             assert self.cli(*words).out
         for name in [*inputs, *outputs]:
             assert Path(name).stat().st_size and version_of(name) != before.get(name), f"{name} was not written"
+        if words[:2] == ["guides", "export"]:
+            claim(*outputs)
         if by_hand := BY_HAND.get(" ".join(words[:2])):
             self.to_fill_in |= dict.fromkeys(outputs, by_hand)
 

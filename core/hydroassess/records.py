@@ -202,7 +202,7 @@ class VisitRecord(PlantRecord):
 class WorkPlan(VisitRecord):
     """Each list has the rows of one sheet of its workbook, by the keys of their columns."""
 
-    _kind = "work plan"
+    _kind = "work-plan"
 
     people: list[dict[str, Any]]
     schedule: list[dict[str, Any]]
@@ -239,7 +239,7 @@ class Narrative(VisitRecord):
 class FinalReport(VisitRecord):
     """A report's blocks as they were frozen. A later `revision` stands beside it, with its `reason`."""
 
-    _kind = "final report"
+    _kind = "final-report"
     _is_final = True
 
     report: str

@@ -209,7 +209,7 @@ class Store:
         return {table.name: (table.columns.keys(), self._connection.execute(select(table))) for table in plain}
 
     def document_bodies(self) -> Iterable[tuple[str, str]]:
-        return self._connection.execute(select(documents.c.hash, documents.c.body)).tuples()
+        return ((row.hash, row.body) for row in self._connection.execute(select(documents)))
 
     def visit_entries(self, visit: Visit) -> tuple[dict[Item, dict[str, Any]], list[Conflict]]:
         """What stands in a visit, and its conflicts: the same as its log gives, but quicker.

@@ -32,6 +32,7 @@ HERE = Path(__file__).resolve().parent
 NOTICE = "<!-- Written by `python docs/reference/generate.py`. Change the declarations, and not this file. -->"
 SHARED_BY = 6  # an option that this many commands declare alike is explained once
 WIDTH = 110
+MADE_BY_HOST = {"Fit", "RawTable", "SourceFile", "StoredPlant", "Table", "WholeTable"}  # so their __init__ is private
 
 
 class Parameter(NamedTuple):
@@ -307,9 +308,12 @@ def class_outline(kind):
                 lines.append(signature(node, "    "))
                 lines += [f"        # {line}".rstrip() for line in (ast.get_docstring(node) or "").splitlines()]
                 members[node.name] = "\n".join(lines)
+    if kind.__name__ in MADE_BY_HOST:
+        members.pop("__init__", None)
     node = node_of(kind)
     bases = [ast.unparse(base) for base in node.bases if ast.unparse(base) in ("Exception", "NamedTuple")]
     remark = "  # its fields are given by name" * any("kw_only=True" in ast.unparse(d) for d in node.decorator_list)
+    remark = "  # made by hydroassess alone" if kind.__name__ in MADE_BY_HOST else remark
     shown = [line for line in fields.values() if "ClassVar" not in line]
     head = f"class {kind.__name__}{f'({bases[0]})' if bases else ''}" + f":{remark}" * bool(shown or members)
     return "\n".join([head, *shown, *[""] * bool(shown and members), *members.values()])
@@ -342,10 +346,14 @@ def module_sections(module, paths):
             yield from module_sections(thing, paths)
 
 
-def python_page(registry):
+def public_packages():
     project = tomllib.loads((HERE.parent.parent / "pyproject.toml").read_text("utf-8"))
-    folders = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
-    packages = [module for folder in folders if getattr(module := import_module(Path(folder).name), "__all__", ())]
+    names = [Path(folder).name for folder in project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]]
+    return [name for name in names if getattr(import_module(name), "__all__", ())]
+
+
+def python_page(registry):
+    packages = list(map(import_module, public_packages()))
     commands = {path: command for path, command in own(registry.commands).items() if command.target}
     paths = {load_method(registry, path): (path, command.summary) for path, command in commands.items()}
     hooks = [node_of(thing) for thing in vars(hookspecs).values() if hasattr(thing, f"{GROUP}_spec")]

@@ -22,8 +22,10 @@ def cleaned(content: bytes, kind: Literal["PNG", "JPEG"], longest: int) -> bytes
             is_light = given.format != "PNG" and not given.info.get("progressive")
             if given.width * given.height > 1e6 * (MAX_MEGAPIXELS if is_light else MAX_WHOLE_MEGAPIXELS):
                 raise Image.DecompressionBombError
-            given.thumbnail((longest, longest), reducing_gap=1.0 if is_light else 2.0)
-            picture = ImageOps.exif_transpose(given).convert("RGBA")
+            # Pillow would clip 16-bit greys to 8 bits, rather than scale them.
+            picture = given.point(lambda grey: grey / 257).convert("L") if given.mode == "I;16" else given
+            picture.thumbnail((longest, longest), reducing_gap=1.0 if is_light else 2.0)
+            picture = ImageOps.exif_transpose(picture).convert("RGBA")
     except Image.DecompressionBombError:
         limits = f"{MAX_MEGAPIXELS} million pixels for a camera's JPEG, or {MAX_WHOLE_MEGAPIXELS} million for another"
         raise ValueError(f"it is over the limit of {limits}. Make it smaller.") from None

@@ -45,7 +45,14 @@ def score(
 
 def serve(
     port: Annotated[
-        int, Option("--port", metavar="N", min=0, max=65535, help="Keep to one: unsent entries wait under it.")
+        int,
+        Option(
+            "--port",
+            metavar="N",
+            min=0,
+            max=65535,
+            help="The port to listen on. Keep the same one, since a browser holds unsent entries by port.",
+        ),
     ] = 8642,
     tablet: Annotated[
         bool, Option("--tablet", help="Also serve tablets on this laptop's networks, with a token.")

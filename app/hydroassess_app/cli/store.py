@@ -16,7 +16,7 @@ app = Typer(help="Check the store, back it up, merge another into it, and export
 @app.command()
 def check(db: Db = None, as_json: Json = False) -> None:
     """Check that the store is sound, and that every visit in it can be scored."""
-    from hydroassess_app.workflows.stores import check_store
+    from hydroassess_app.workflows.upkeep import check_store
 
     result = check_store(db)
     held = ", ".join(count(result.figures[f"{name}s"], name) for name in ("plant", "visit", "revision", "run"))
@@ -31,7 +31,7 @@ def backup(
     as_json: Json = False,
 ) -> None:
     """Write a whole copy of the store, even while it is in use."""
-    from hydroassess_app.workflows.stores import back_up_store
+    from hydroassess_app.workflows.upkeep import back_up_store
 
     result = back_up_store(file, db, force)
     emit(result, as_json, f"Copied {result.figures['store']} to {file}.")

@@ -13,8 +13,6 @@ from hydroassess_app.cli.output import emit, everything, table
 
 app = Typer(help="Issue workbooks, import them, and look after stored visits.")
 
-Only = Annotated[str | None, Option(metavar="NAME", help="Only the conflicts of this one.")]
-
 
 def _visit(result: Result) -> str:
     figures = result.figures
@@ -137,11 +135,13 @@ def settle(
     score: Annotated[
         str | None, Option("--score", metavar="N", help="Take this agreed score, or NA, for one cell.")
     ] = None,
-    unit: Only = None,
-    component: Only = None,
-    part: Only = None,
-    label: Only = None,
-    parameter: Only = None,
+    unit: Annotated[str | None, Option(metavar="NAME", help="Only the conflicts of this unit.")] = None,
+    component: Annotated[str | None, Option(metavar="NAME", help="Only the conflicts of this component.")] = None,
+    part: Annotated[str | None, Option(metavar="NAME", help="Only the conflicts of this part.")] = None,
+    label: Annotated[str | None, Option(metavar="NAME", help="Only the conflicts of this label.")] = None,
+    parameter: Annotated[
+        str | None, Option(metavar="NAME", help="Only the conflicts of this condition parameter.")
+    ] = None,
     date: Date = None,
     team: Team = None,
     by: By = None,

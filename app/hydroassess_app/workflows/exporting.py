@@ -59,16 +59,16 @@ def _write_all(store: Store, root: Path) -> None:
         _file(root / "photos" / f"{digest}.jpg").write_bytes(store.photo(digest))
     for name, kind in KINDS.items():
         if not issubclass(kind, PlantRecord):
-            _records(root / f"{name}s.json", store.records(kind))
+            _records(root / f"{name}.json", store.records(kind))
     for key in store.plant_keys():
         plant = current_plant(store, key)
         own = _new_folder(root / "plants", plant.id)
         _json(own / "plant.json", plant.model_dump(mode="json"))
         for name, kind in KINDS.items():
             if issubclass(kind, PlantRecord):
-                _records(own / f"{name.replace(' ', '-')}.json", store.records(kind, plant=key))
+                _records(own / f"{name}.json", store.records(kind, plant=key))
         for entry in store.run_entries(key):
-            about = {name: getattr(entry, name) for name in ("id", "method", "author", "time")}
+            about = {"run": entry.id, "method": entry.method, "by": entry.author, "time": entry.time}
             _json(
                 own / "runs" / f"{_safe(f'{entry.method} {entry.id}')}.json",
                 about | store.run(entry, plant.id).content(),

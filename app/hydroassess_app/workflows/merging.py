@@ -32,14 +32,14 @@ from hydroassess_app.workflows.stored import (
     reasoned_change,
     visits_of,
 )
-from hydroassess_app.workflows.stores import verify
+from hydroassess_app.workflows.upkeep import verify
 from hydroassess_db.connection import backup
 from hydroassess_db.store import Store, open_store
 
 _COUNTED = ("plant", "visit", "revision", "photo", "run", "record")
 _SETTLED_BY = {
     "measure": "Keep one row in `hydroassess measures sheet`, and import it.",
-    "work plan": "Import the right one again, with `hydroassess work-plan import --settle`.",
+    "work-plan": "Import the right one again, with `hydroassess work-plan import --settle`.",
     "narrative": "Reports show both. Make them one with `hydroassess report --narrative`.",
     "approval": "The refusal stands. Record the right one with `hydroassess visit approve`.",
     "participation": "A refusal stands, and then the earlier day. Run `hydroassess fleet decline` or `schedule` again.",
@@ -216,7 +216,8 @@ def _record_differences(store: Store) -> Iterator[dict[str, Any]]:
     for name, advice in _SETTLED_BY.items():
         for key in _contested(store, KINDS[name]):
             owner, *rest = key.split("\n")
-            yield _difference(owner, None, f"There are two of the {name} {' '.join(filter(None, rest))}.", advice)
+            what = " ".join(filter(None, [name.replace("-", " "), *rest]))
+            yield _difference(owner, None, f"There are two of the {what}.", advice)
 
 
 def _difference(plant: str, visit: Visit | None, what: str, advice: str) -> dict[str, Any]:

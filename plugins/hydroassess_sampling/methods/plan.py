@@ -195,7 +195,8 @@ def _best(goal: Goal, rows: Sequence[Row]) -> Row:
 
 
 def _margins_of(goal: Goal) -> list[str]:
-    return [f"{name}_margin" for name in ("condition", "energy") if goal in (name, "both")]
+    margins = {"condition": "share_margin", "energy": "energy_margin"}
+    return [margin for name, margin in margins.items() if goal in (name, "both")]
 
 
 def _recommended(inputs: PlanInputs, rows: Sequence[Row], wanted: int) -> tuple[Row, list[str]]:

@@ -1,0 +1,190 @@
+"""What programs may rely on, as facts about subjects: Python names, commands and options, column roles, JSON keys."""
+
+import dataclasses
+import inspect
+import io
+import json
+import shlex
+from collections import defaultdict
+from contextlib import redirect_stderr, redirect_stdout
+from importlib import import_module
+from pathlib import Path
+
+from hydroassess import File, hookspecs
+from hydroassess.methods.method import Method
+from hydroassess.registry import Registry
+from hydroassess_app.cli import run
+from manual import generator
+
+RELEASES = Path(__file__).resolve().parent / "releases"
+INTERFACE = RELEASES / "interface.json"
+NEEDS = "needs "  # the one kind of fact that breaks programs by being added, and not by being taken away
+
+# With each method's own example, these show the JSON keys. They run in the demo's folder.
+TOUR = """
+plant new cedar --name Cedar --unit-count 1 --capacity 5MW
+plant add cedar.toml
+plant list
+plant show larch
+work-plan sheet larch --date 2027-06-08 --out plan.xlsx
+work-plan import larch plan.xlsx
+visit workbook cedar --out cedar.csv
+visit import cedar one.csv --date 2026-06-08 --by one
+db backup other.db
+visit import cedar two.csv --date 2026-06-08 --by two --db other.db
+db merge other.db
+score cedar
+visit settle cedar --keep one
+visit import cedar two.csv --date 2026-06-10 --new-visit --by two
+visit join cedar --date 2026-06-10 --into 2026-06-08
+visit history cedar --all
+visit training cedar
+visit withdraw cedar --date 2026-06-08
+visit restore cedar --date 2026-06-08
+visit refresh cedar
+visit approve cedar --approver owner --reference letter
+visit list cedar
+score larch --parts
+report assessment cedar --final --out cedar.html
+measures list larch
+measures sheet cedar --out measures.csv
+measures import cedar measures.csv
+guides list
+guides show turbine --variant francis
+guides export turbine
+plugins new gate
+guides diff hydroassess-gate/src/hydroassess_gate/gate.toml turbine.toml
+visit rescore larch
+plugins check turbine.toml
+plugins list
+runs list
+templates
+db check
+db export plain --db other.db
+hydrology power --flow 50m3/s --head 5m --hours 7000h --plant cedar
+hydrology duration larch-flow.csv second-flow.csv
+hydrology regional example-gauges.csv --ungauged example-ungauged.csv
+load factors --capacity 10MW --head 15m --efficiency 80% --load-factor 20%
+load forecast example-demand.csv --model econometric --scenarios example-drivers.csv
+load forecast example-end-uses.csv --model end-use --history example-demand.csv --losses 7% --load-factor 60%
+"""
+# `runs show` gives its method's keys, and `demo` is too slow to run twice.
+NOT_TOURED = {"runs show", "demo"}
+
+
+def as_json(command):
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        code = run([*shlex.split(command), "--json"])
+    assert code == 0, f"{command}: {err.getvalue()}"
+    return json.loads(out.getvalue())
+
+
+def is_plain(value):
+    return isinstance(value, str | int | float)
+
+
+def signature_facts(function):
+    for place, one in enumerate(inspect.signature(function).parameters.values()):
+        if one.kind in (one.VAR_POSITIONAL, one.VAR_KEYWORD):
+            yield "*" if one.kind == one.VAR_POSITIONAL else "**"
+            continue
+        yield one.name
+        if is_plain(one.default):
+            yield f"{one.name}={one.default!r}"
+        if one.kind != one.KEYWORD_ONLY:
+            yield f"{one.name} at {place}"
+        if one.default is one.empty:
+            yield NEEDS + one.name
+
+
+def python_facts(name, thing):
+    if inspect.ismodule(thing):
+        yield name, thing.__all__
+        for inner in thing.__all__:
+            yield from python_facts(f"{name}.{inner}", getattr(thing, inner))
+    elif isinstance(thing, Method):
+        positional = [field.name for field in thing._fields if field.is_positional]
+        yield name, [*(field.name for field in thing._fields), *(f"{one} at {n}" for n, one in enumerate(positional))]
+    elif inspect.isclass(thing):
+        fields = [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+        own = [one for base in thing.__mro__ if base.__module__.startswith("hydroassess") for one in vars(base)]
+        members = [one for one in dict.fromkeys([*fields, *own]) if not one.startswith("_")]
+        is_made_by_users = name.rpartition(".")[2] not in generator()["MADE_BY_HOST"] and "__init__" in own
+        yield name, [*(f".{one}" for one in members), *(signature_facts(thing) if is_made_by_users else ())]
+        for one in members:
+            if one not in fields and inspect.isfunction(member := getattr(thing, one)):
+                yield f"{name}.{one}", list(signature_facts(member))
+    elif inspect.isfunction(inspect.unwrap(thing)):
+        yield name, list(signature_facts(thing))
+
+
+def command_facts(entry):
+    arguments = [one for one in entry.parameters if not one.flags]
+    for one in entry.parameters:
+        name = one.flags[0] if one.flags else f"argument {arguments.index(one)}"
+        yield from one.flags or [name]
+        yield from (f"{name} {choice}" for choice in one.placeholder.split("|") if "|" in one.placeholder)
+        yield from [NEEDS + name] * one.is_required
+    for field in entry.method._fields if entry.method else ():
+        yield from [f"{field.flag}={field.default!r}"] * is_plain(field.default)
+        for file in (one for one in (field.marker, *field.shapes) if isinstance(one, File)):
+            yield from (f"role {role}" for role in file.roles)
+
+
+def json_facts(commands):
+    """The keys of each command, in both systems of units. It changes the folder that it runs in."""
+    for name, score in (("one.csv", 2), ("two.csv", 5)):
+        Path(name).write_text(f"unit,component,part,physical\n1,turbine,runner,{score}\n", encoding="utf-8")
+    Path("second-flow.csv").write_bytes(Path("larch-flow.csv").read_bytes())
+    examples = [f"{path} {entry.method._example}" for path, entry in commands.items() if entry.method]
+    toured = set()
+    for line in [*examples, *TOUR.strip().splitlines()]:
+        toured.add(path := next(path for path in commands if f"{line} ".startswith(f"{path} ")))
+        flags = {flag for one in commands[path].parameters for flag in one.flags}
+        words = shlex.split(line)
+        if "--out" in words and commands[path].method:  # pages are slow to draw
+            del words[words.index("--out") : words.index("--out") + 2]
+        result = as_json(shlex.join(words) + " --units us" * ("--units" in flags))
+        yield f"{path} figures", list(result["figures"])
+        yield f"{path} tables", list(result["tables"])
+        for name, rows in result["tables"].items():
+            is_hosts = name in ("read", "inputs") and commands[path].method
+            yield f"{'any method' if is_hosts else path} table {name}", list({key: 0 for row in rows for key in row})
+    with_json = {path for path, entry in commands.items() if any("--json" in one.flags for one in entry.parameters)}
+    assert with_json - toured == NOT_TOURED, "Add each new command to TOUR."
+
+
+def interface():
+    """Call it in a copy of the demo's folder."""
+    registry, found = Registry(), defaultdict(dict)
+    tree = generator()["command_tree"](registry)
+    commands = {path: entry for path, entry in tree.items() if entry.parameters is not None}
+    hooks = {name: hook for name, hook in vars(hookspecs).items() if hasattr(hook, "hydroassess_spec")}
+    groups = {
+        "python": [
+            *(fact for name in generator()["public_packages"]() for fact in python_facts(name, import_module(name))),
+            *((f"hook {name}", list(signature_facts(hook))) for name, hook in hooks.items()),
+        ],
+        "command": [
+            *((path or "hydroassess", command_facts(entry)) for path, entry in commands.items()),
+            ("report KIND", list(generator()["own"](registry.reports))),
+            ("guides show KEY", list(registry.guides)),
+        ],
+        "json": json_facts({path: entry for path, entry in commands.items() if path}),
+    }
+    for group, subjects in groups.items():
+        for subject, facts in subjects:
+            found[f"{group} {subject}"].update(dict.fromkeys(facts))
+    return {subject: list(facts) for subject, facts in found.items()}
+
+
+def broken(promised, today):
+    """Each way in which a program that relies on what was promised would now fail."""
+    for subject, facts in promised.items():
+        if subject not in today:
+            yield f"{subject} is gone"
+            continue
+        gone = [fact for fact in facts if fact not in today[subject] and not fact.startswith(NEEDS)]
+        demands = [fact for fact in today[subject] if fact not in facts and fact.startswith(NEEDS)]
+        yield from (f"{subject} has lost {fact}" for fact in gone)
+        yield from (f"{subject} now {fact}" for fact in demands)
