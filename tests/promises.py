@@ -38,7 +38,7 @@ visit settle cedar --keep one
 visit import cedar two.csv --date 2026-06-10 --new-visit --by two
 visit join cedar --date 2026-06-10 --into 2026-06-08
 visit history cedar --all
-visit training cedar
+visit training cedar --date 2026-06-08
 visit withdraw cedar --date 2026-06-08
 visit restore cedar --date 2026-06-08
 visit refresh cedar
@@ -53,9 +53,9 @@ guides list
 guides show turbine --variant francis
 guides export turbine
 plugins new gate
-guides diff hydroassess-gate/src/hydroassess_gate/gate.toml turbine.toml
-visit rescore larch
-plugins check turbine.toml
+guides diff turbine.toml newer.toml
+visit rescore larch --guide newer.toml
+plugins check hydroassess-gate
 plugins list
 runs list
 templates
@@ -136,6 +136,8 @@ def json_facts(commands):
     for name, score in (("one.csv", 2), ("two.csv", 5)):
         Path(name).write_text(f"unit,component,part,physical\n1,turbine,runner,{score}\n", encoding="utf-8")
     Path("second-flow.csv").write_bytes(Path("larch-flow.csv").read_bytes())
+    as_json("guides export turbine --out newer.toml")
+    Path("newer.toml").write_bytes(Path("newer.toml").read_bytes().replace(b"weight = 2.0", b"weight = 2.5"))
     examples = [f"{path} {entry.method._example}" for path, entry in commands.items() if entry.method]
     toured = set()
     for line in [*examples, *TOUR.strip().splitlines()]:

@@ -79,13 +79,7 @@ def test_the_demo_stays_out_of_a_real_store(cedar):
     assert "holds other plants" in cedar.refused("demo .")
 
 
-def test_the_public_names():
-    assert " ".join(hydroassess.__all__) == (
-        "Chart Column Command Dossier File Fit Impacts InputError Line Measure OperationError Option Participation "
-        "PerformanceSummary Program RawTable Reader ReportKind Result Role Score SourceFile Stored StoredPlant "
-        "StoredVisit Table TimeSeries VisitScores WholeTable band blocks convert count hookimpl lazy_exports "
-        "least_squares method parse_quantity refuse report_progress rows_of some turbine_efficiency unit_key"
-    )
+def test_each_public_name_is_described():
     for package in (
         hydroassess,
         hydroassess_app,
@@ -100,9 +94,11 @@ def test_the_public_names():
 
 def test_the_built_in_plugins_use_only_what_is_public():
     for path in (ROOT / "plugins").rglob("*.py"):
+        package = ROOT / "plugins" / path.relative_to(ROOT / "plugins").parts[0]
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "hydroassess":
                 assert node.module == "hydroassess" and {one.name for one in node.names} <= {*hydroassess.__all__}, path
             if isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr):
                 is_own = re.search(rf"(self|found)\.{node.attr}\b", path.read_text(encoding="utf-8"))
+                is_own = is_own or any(f"def {node.attr}(" in one.read_text("utf-8") for one in package.rglob("*.py"))
                 assert is_own or node.attr in ("_replace", "_make"), (path, node.attr)

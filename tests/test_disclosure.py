@@ -171,7 +171,7 @@ def test_nothing_that_leaves_the_program_office_holds_what_a_user_typed(cli, mar
         texts += [all_text(cli.folder / f"out.{suffix}") for suffix in ("xlsx", "csv", "json")]
         assert not [found for text in texts for found in re.findall(r"(?i)secret\w*|qzx|765,?432", text)]
     (row,) = {tuple(row.items()) for row in cli.json("fleet export")["tables"]["benchmarks"]}
-    assert list(dict(row)) == ["capacity", "age", "pci", "gain_share", "turbine"]
+    assert list(dict(row)) == ["capacity_class", "age_class", "pci", "gain_share", "turbine"]
     assert dict(row)["gain_share"] == 0.06  # 0.93 / 0.88
 
 

@@ -125,6 +125,13 @@ def test_a_schedule_by_hand(cli):
     assert (us["flow_m3s"], us["flow_cfs"]) == (44.5, approx(44.5 / CFS))
 
 
+def test_hours_are_hours_whatever_the_step(cli):
+    loads = enumerate([24, 31, 31, ""])
+    schedule = "time,load_mw,head_m\n" + "".join(f"2024-01-01 00:{15 * n:02},{mw},60\n" for n, mw in loads)
+    figures = cli.json("performance dispatch", cli.write("c.csv", CURVES), cli.write("s.csv", schedule))["figures"]
+    assert [figures[name] for name in ("hours", "infeasible_hours", "hours_missing", "energy_mwh")] == [1, 0.5, 0.25, 6]
+
+
 @pytest.mark.parametrize(
     ("loads", "head", "words"),
     [([9000, 21000], 60, "in kW, not MW"), ([9, 21], 197, "in ft, not m"), ([2, 31], 60, "zones and limits")],

@@ -178,7 +178,11 @@ def test_every_block_thaws_as_it_was_frozen():
     chart = Chart(title="c", x="x", y="y", lines=[Line("l", [1], [2])])
     entry, column = blocks.Entry("a", "b", "poor", True), blocks.Column("c", "right", 5)
     every = [
-        *(blocks.Heading("h", 2, True), blocks.Text("t", "note"), blocks.Prose([blocks.Span("s", True)], 1, "•")),
+        *(
+            blocks.Heading("h", 2, new_page=True),
+            blocks.Text("t", "note"),
+            blocks.Prose([blocks.Span("s", True)], 1, "•"),
+        ),
         *(blocks.Figures([("f", entry)]), blocks.Table([column] * 2, [["x", entry]], form=True)),
         *(blocks.Scale("s", [blocks.Mark("m", 1)]), blocks.Plot(chart, "us", {"y": "Y"}), blocks.Image(b"\0\xff", "i")),
     ]
@@ -283,7 +287,7 @@ def test_a_plugin_adds_a_report(visited, install):
     page = report(visited, "worst", options=f"--final --narrative {visited.write('n.md', 'Ours.')} --out a.docx")
     assert ["Runner", "3"] in page.rows and "Ours." in page.text and "Runner" in all_text(visited.folder / "a.docx")
     assert "ZeroDivisionError" in visited("report broken cedar --out b.html", code=1).err
-    assert 'report "data" was skipped' in visited("report data cedar --out b.html").err
+    assert 'report "data" has a name that is taken' in visited("report data cedar --out b.html").err
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -254,7 +254,7 @@ def test_eight_writers_lose_nothing(cli, start, together, case):
         imports = [Job(f"visit import p{n % 2} long.csv --date 202{n // 2}-06-10", spill=True) for n in range(8)]
         ended += together(*imports)
         assert [(one.code, one.err) for one in ended] == [(0, "")] * 16
-        stored = {row["id"]: row["visits"] for row in cli.json("plant list")["tables"]["plants"]}
+        stored = {row["plant"]: row["visits"] for row in cli.json("plant list")["tables"]["plants"]}
         assert stored == {f"p{n}": 4 * (n < 2) for n in range(8)} | ({"cedar": 1} if before else {})
         visits = 8 + bool(before)  # each has its pins and 180 entries, and each plant its description
         assert cli.json("db check")["figures"]["revisions"] == visits * 181 + len(stored)

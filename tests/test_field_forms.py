@@ -1,9 +1,13 @@
 """The field app's forms, and what it tells someone who has no command line."""
 
 import html
+import io
 import re
 import shutil
 
+from PIL import Image
+
+from hydroassess_reports.pictures import cleaned
 from pages import Page
 from test_field_app import client_of
 
@@ -91,3 +95,9 @@ def test_a_forms_address_leads_back_to_its_page_and_a_slash_cuts_no_name_short(c
     app.cookies.clear()
     app.cookies["assessor"] = "Ann%2Fcivil"
     assert "hydroassess%20Ann-civil.db" in app.get("/store").headers["content-disposition"]
+
+
+def test_a_picture_of_sixteen_bit_greys_keeps_its_shades():
+    Image.new("I;16", (40, 20), 257 * 60).save(content := io.BytesIO(), "PNG")
+    with Image.open(io.BytesIO(cleaned(content.getvalue(), "PNG", 20))) as kept:
+        assert (kept.size, kept.getpixel((0, 0))) == ((20, 10), (60, 60, 60, 255))

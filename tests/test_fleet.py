@@ -268,6 +268,7 @@ def test_a_benchmark_needs_five_peers_and_shows_none(cli):
     visit(cli, "peer5", 10)
     figures = cli.json("fleet benchmark peer0 --plant peer0")["figures"]
     assert (figures["percentile"], figures["peer_mean_pci"], figures["peers"]) == approx((0.5, 6.2, 5))
+    assert "another plant's reports" in cli.refused("fleet benchmark peer0 --plant peer1")
 
 
 @given(st.lists(st.sampled_from("aaaabbbcde"), min_size=5, max_size=60), st.integers(5, 60))

@@ -286,13 +286,14 @@ def is_accepted(case, seed):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.__name__)
-def test_any_input_gives_a_result_or_a_refusal(cli, capfd, case):
+def test_any_input_gives_a_result_or_a_refusal(tmp_path, monkeypatch, capfd, case):
+    monkeypatch.chdir(tmp_path)
     ends = set()
     for seed in range(CASES[case] * int(os.environ.get("HYDROASSESS_FUZZ", "1"))):
         try:
             ends.add(is_accepted(case, seed))
         except BaseException as error:
-            error.add_note(f"The seed is {seed}, and the input is in {cli.folder}.")
+            error.add_note(f"The seed is {seed}, and the input is in {tmp_path}.")
             raise
     assert ends == {True, False}
     assert "panicked" not in capfd.readouterr().err

@@ -147,7 +147,7 @@ GAS = READINGS_HEADER + "\n1,transformer,oil,{}\n"
         (workbook(["unit", "component", "part", "age"], [1, "turbine", "runner", "=1+1"]), "no saved result"),
         (workbook(["unit", "component", "part", "age"], [1, "turbine", "runner", True]), "not a number"),
     ],
-    ids=lambda value: repr(value[-30:]),
+    ids=lambda value: "bytes" if isinstance(value, bytes) else repr(value[-30:]),
 )
 def test_refusals(cedar, content, message):
     assert message in cedar.refused(IMPORT.format(cedar.write("s.csv", content)))

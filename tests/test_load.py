@@ -113,7 +113,7 @@ def test_periods_and_typical_days_are_those_of_pandas():
     assert [row["complete"] for row in tables["years"]] == [False, True, False] and tables["weeks"][0][
         "week"
     ] == "2023-11-13"
-    own = load[load.index.month.isin([12, 1, 2]) & (load.index.dayofweek > 4) & (load.index.hour == 18)]
+    own = load[load.index.month.isin([12, 1, 2]) & (load.index.day_of_week > 4) & (load.index.hour == 18)]
     assert {"season": "Dec-Feb", "days": "weekend", "hour": 18, "load_mw": approx(own.mean())} in tables["typical_days"]
 
 

@@ -19,7 +19,7 @@ def table(name, **keys):
 
 def test_add_list_and_show(cedar):
     assert cedar.json("plant list")["tables"]["plants"] == [
-        {"id": "cedar", "name": "Cedar Falls", "units": 3, "capacity_mw": 72, "visits": 0, "last_visit": None}
+        {"plant": "cedar", "name": "Cedar Falls", "units": 3, "capacity_mw": 72, "visits": 0, "last_visit": None}
     ]
     assert cedar.json("plant add plant.toml")["figures"]["outcome"] == "unchanged"
     cedar.add_plant(PLANT.replace("river =", 'head = "100 ft"\nriver ='))

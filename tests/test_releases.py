@@ -37,8 +37,8 @@ def expected(request, cli):
 
 
 def check_by_hand(cli):
-    """Unit 1's plate has lost 15%, which scores 5, and unit 2's was scored 8. Both are 60 to 80 years old, or 4."""
-    assert cli.ci("1", "spillway-gate") == approx((2 * 5 + 4) / 3)
+    """Unit 1's plate has only readings: a loss of 15%, or 5. Unit 2's was scored 8, and its 65 years score 4."""
+    assert cli.ci("1", "spillway-gate") == 5
     assert cli.ci("2", "spillway-gate") == approx((2 * 8 + 4) / 3)
 
 
@@ -49,7 +49,7 @@ def test_a_releases_store_opens_whole_without_its_guides(cli, expected):
     check_by_hand(cli)
     cli("report assessment cedar --out final.html")
     page = Path("final.html").read_text("utf-8")
-    assert "<em>Markdown</em>" in page and "New runner" in page and "Final" in page
+    assert "own words, in " in page and "New runner" in page and "Final" in page
     cli("report public cedar --named --out public.html")
     cli("report work-plan cedar --out plan.html")
     assert [row["due"] for row in cli.json("fleet status")["tables"]["plants"] if row["due"]] == ["2026-09-30"]
@@ -69,6 +69,7 @@ def test_a_releases_plant_file_guide_and_workbooks_give_the_same_scores(cli, exp
     Path("hydroassess.db").unlink()
     for command in expected["imports"]["commands"]:
         cli(command)
+    del expected["plant show cedar"]["tables"]["changes"]  # it has the time of the import
     for command in expected["imports"]["give"]:
         check_answer(cli, command, expected[command])
     check_by_hand(cli)

@@ -64,6 +64,7 @@ def merge_stores(
     path, source = store_path(db), store_path(other)
     refuse(
         (not source.is_file(), f"{source}: there is no such store to merge. Check the path."),
+        (source.is_file() and not source.stat().st_size, f"{source} is empty. {_RIGHT_FILE}"),
         (
             source.exists() and path.exists() and source.samefile(path),
             f"{source} is the store itself. Name the other one.",

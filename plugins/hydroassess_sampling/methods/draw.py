@@ -46,7 +46,6 @@ class DrawInputs(DesignOptions):
         "certain": "Certain to be drawn",
         "share_margin": "Margin of a share, at 90% (%)",
         "size_share": "Share of the size drawn (%)",
-        "inclusion_probability": "Probability (%)",
         "drawn": "The sample",
         "attributes": "The sample beside the fleet",
     },

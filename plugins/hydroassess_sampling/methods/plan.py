@@ -138,8 +138,9 @@ def plan(inputs: PlanInputs) -> Result:
             ],
             "sizes": [_only(row, "sample_size", *margins, *hours) for row in rows if row["design"] == best["design"]],
         },
-        summary=f"Recommended for {inputs.goal.replace('both', 'condition and energy')}: {plants(best['n'])}, "
-        f"{best['design']}. Draw them from the same frame and filters, with {best['options']} and a --seed.",
+        summary=f"Recommended for {inputs.goal.replace('both', 'condition and energy')}: "
+        f"{plants(best['sample_size'])}, {best['design']}. "
+        f"Draw them from the same frame and filters, with {best['options']} and a --seed.",
         details=["plan"],
         charts=_charts(rows, at_size, best),
         notes=[*_notes(inputs, size_name), *inventory.notes],
@@ -229,7 +230,7 @@ def _charts(rows: Sequence[Row], at_size: Sequence[Row], best: Row) -> list[Char
     own = [row for row in rows if row["design"] == best["design"]]
     return [
         Chart(
-            title=f"Margins with {plants(best['n'])}",
+            title=f"Margins with {plants(best['sample_size'])}",
             x="design",
             y="margin",
             lines=[Line(label, names, [row[name] for row in at_size], "bars") for name, label in margins.items()],
