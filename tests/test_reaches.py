@@ -13,6 +13,7 @@ from pytest import approx
 
 from hydroassess import InputError
 from hydroassess_hydrology import power_error_parts_kw, reach_power_kw, reaches, regional, regional_flow_m3s, validate
+from mutations import xlsx
 from samples import same_as_statsmodels
 
 STUDY = """\
@@ -220,3 +221,10 @@ def test_generation_beyond_the_water_is_doubted(as_file):
 def test_an_estimates_name_is_the_same_in_any_case(as_file):
     result = validate(as_file(STUDY.replace("Weiss,NED", "Weiss,ned")))
     assert [(row["estimate"], row["plants"]) for row in result.tables["estimates"]] == [("EDNA", 4), ("NED", 4)]
+
+
+@pytest.mark.parametrize("ids", [["a", "b", "a", "", ""], [1, 2, 1, None, None]])
+def test_a_repeated_reach_is_told_of_but_blank_ids_are_not(as_file, ids):
+    result = reaches(as_file(xlsx([["id", "head_m", "flow_m3s"], *([one, 5, 3] for one in ids)])))
+    (warning,) = result.warnings
+    assert "row 4: the reach is also in an earlier row" in warning and result.figures["count"] == 5

@@ -118,8 +118,7 @@ def parameter_of(one, hint):
     is_flag = is_option and one.is_flag
     choices = choices_of(hint)
     placeholder = "" if is_flag else one.metavar or "|".join(choices) or one.name.upper()
-    # An old typer on a new click loses an argument's help, which its declaration still has.
-    text = one.help or next((mark.help or "" for mark in getattr(hint, "__metadata__", ())), "")
+    text = one.help or ""
     default = getattr(one.default, "value", one.default)
     if not is_flag and default and isinstance(default, str | int | float | Path) and "Default" not in text:
         text += f" Default: {default}."

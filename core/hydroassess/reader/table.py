@@ -14,7 +14,7 @@ from hydroassess.reader.account import Account
 from hydroassess.reader.body import in_period, load_body
 from hydroassess.reader.columns import label, listing
 from hydroassess.reader.layout import Layout
-from hydroassess.reader.raw import LINE, RawTable
+from hydroassess.reader.raw import LINE, RawTable, as_text
 from hydroassess.reader.roles import Role, which_column
 from hydroassess.reader.selection import Selection
 from hydroassess.reader.units import in_unit
@@ -67,6 +67,7 @@ class Table:
         hashes = np.sort(cells.hash().to_numpy())
         if not (hashes[1:] == hashes[:-1]).any():
             return np.empty(0, np.intp)
+        cells = cells.to_frame().select(as_text(pl.first())).to_series()  # a workbook's ids may be numbers
         return np.flatnonzero((~cells.is_first_distinct() & (cells != "")).fill_null(False).to_numpy())
 
 
