@@ -53,7 +53,7 @@ def open_page(program):
         def open_page(link, name, screen="laptop", **options):
             page = browser.new_context(**SCREENS[screen], **options).new_page()
             home = link.partition("?")[0]
-            page.on("pageerror", faults.append)
+            page.on("pageerror", lambda error: faults.append(error))  # noqa: PLW0108, as an old Playwright needs
             page.on(
                 "request",
                 lambda request: request.url.startswith((home, "data:", "blob:")) or faults.append(request.url),

@@ -5,10 +5,12 @@ import io
 import re
 import shutil
 
+import pytest
 from PIL import Image
 
 from hydroassess_reports.pictures import cleaned
 from pages import Page
+from samples import photo_with_location
 from test_field_app import client_of
 
 FORM = {
@@ -101,3 +103,8 @@ def test_a_picture_of_sixteen_bit_greys_keeps_its_shades():
     Image.new("I;16", (40, 20), 257 * 60).save(content := io.BytesIO(), "PNG")
     with Image.open(io.BytesIO(cleaned(content.getvalue(), "PNG", 20))) as kept:
         assert (kept.size, kept.getpixel((0, 0))) == ((20, 10), (60, 60, 60, 255))
+
+
+def test_half_a_photo_is_refused_even_once_a_pdf_has_been_printed(pdf):
+    with pytest.raises(ValueError, match="not a whole"):
+        cleaned(photo_with_location()[:-200], "JPEG", 400)

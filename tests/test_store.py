@@ -201,7 +201,10 @@ def test_a_damaged_page_is_found_and_spoils_no_backup(visited, capsys, harm):
 @pytest.mark.parametrize("place", ["format", "tables"])
 def test_a_damaged_header_or_list_of_tables(visited, place):
     content = bytearray(Path("hydroassess.db").read_bytes())
-    content[47 if place == "format" else content.index(b"BEGIN SELECT RAISE")] = 0xFE
+    if place == "format":
+        content[47] = 0xFE
+    else:  # in every copy, since a page may keep a stale one
+        content = content.replace(b"BEGIN SELECT RAISE", b"\xfeEGIN SELECT RAISE")
     visited.write("hydroassess.db", bytes(content))
     assert "go on from your latest backup" in visited.refused("plant list")
 

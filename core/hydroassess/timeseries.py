@@ -65,9 +65,9 @@ class TimeSeries:
 
     def years(self, first_month: int = 10) -> Years:
         """Each year from the first value's to the last's, and the share of its hours that have a value."""
-        shift = (13 - first_month) % 12
+        shift = np.timedelta64((13 - first_month) % 12, "M")
         first, last = (self.times[[0, -1]].astype("M8[M]") + shift).astype("M8[Y]")
-        year = np.arange(first, last + 2)
+        year = np.arange(first, last + np.timedelta64(2, "Y"))
         edges = (year.astype("M8[M]") - shift).astype("M8[s]")
         index = np.repeat(np.arange(len(year) - 1), np.diff(np.searchsorted(self.times, edges)))
         coverage = np.bincount(index, self.hours, len(year) - 1) / (np.diff(edges) / HOUR)

@@ -45,9 +45,9 @@ def daily_filling(series: TimeSeries, storage: Floats, month_end: bool) -> Daily
     A day's storage is its last reading, unless that is hours earlier than on other days.
     No change is taken across a gap.
     """
-    days = (
-        _days(series.times.astype("M8[M]") + 1) - 1 if month_end and is_dated_the_first(series) else _days(series.times)
-    )
+    days = _days(series.times)
+    if month_end and is_dated_the_first(series):
+        days = _days(series.times.astype("M8[M]") + np.timedelta64(1, "M")) - 1
     is_last = np.r_[days[1:] > days[:-1], True]
     clock = series.times.astype(np.int64) % _DAY_SECONDS
     is_last &= (series.hours >= 24) | (clock >= np.median(clock[is_last]) - 3600 * (24 - _LEAST_HOURS))

@@ -187,11 +187,10 @@ class _Model:
 
     def _matrix(self) -> tuple[Any, Floats]:
         columns, weights, most = zip(*self.rows, strict=True)
-        starts = np.r_[0, np.cumsum([len(own) for own in columns])]
-        shape = len(most), len(self.worth)
-        return sparse.csr_array((np.concatenate(weights), np.concatenate(columns), starts), shape), np.array(
-            most, float
-        )
+        # Before 1.15, scipy's HiGHS takes only 32-bit indices.
+        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        entries = np.concatenate(weights), np.concatenate(columns, dtype=np.int32), starts
+        return sparse.csr_array(entries, (len(most), len(self.worth))), np.array(most, float)
 
 
 @contextmanager

@@ -21,7 +21,7 @@ def by_period(record: TimeSeries, load: Floats, period: str) -> list[dict[str, A
     """A row for each period that has a value. A week starts on Monday."""
     unit, shift = f"M8[{period[0].upper()}]", _MONDAY * (period == "week")
     keys, first = np.unique((record.times - shift).astype(unit), return_index=True)
-    starts, ends = (one.astype("M8[D]") + shift for one in (keys, keys + 1))
+    starts, ends = (one.astype("M8[D]") + shift for one in (keys, keys + np.ones(1, unit.replace("M8", "m8"))))
     hours, energy = (np.add.reduceat(values, first) for values in (record.hours, load * record.hours))
     peak, coverage = np.maximum.reduceat(load, first), hours / (24 * (ends - starts).astype(np.float64))
     return rows_of(

@@ -30,6 +30,9 @@ def report_file(report: Report, suffix: str, look: Look) -> bytes:
 
 
 def pdf_printer() -> ModuleType:
+    from PIL import ImageFile
+
+    loads_truncated = ImageFile.LOAD_TRUNCATED_IMAGES
     try:
         with redirect_stdout(sys.stderr):  # it prints advice of its own
             import weasyprint
@@ -42,5 +45,7 @@ def pdf_printer() -> ModuleType:
             "--out: PDF needs the Pango library, which was not found. Install libpango-1.0-0 and libpangoft2-1.0-0 on "
             f"Debian, or mingw-w64-x86_64-pango through MSYS2 on Windows. {_INSTEAD}"
         ) from None
+    finally:  # WeasyPrint turns it on for the whole process, which would then take half a photo for a whole one
+        ImageFile.LOAD_TRUNCATED_IMAGES = loads_truncated
     module: ModuleType = weasyprint
     return module

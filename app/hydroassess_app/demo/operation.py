@@ -47,7 +47,10 @@ def curves(level: int, units: Units = _UNITS) -> str:
 def short_record(units: Units, seed: int) -> str:
     """A week of powers and heads, for a plant of the fleet."""
     rng, hours = np.random.default_rng(seed), np.arange(168)
-    record = {"time": (np.datetime64("2025-06-02T00:00") + 60 * hours).astype(str), "net_head_m": 61 + 0 * hours}
+    record = {
+        "time": (np.datetime64("2025-06-02T00:00") + hours.astype("m8[h]")).astype(str),
+        "net_head_m": 61 + 0 * hours,
+    }
     is_on = rng.random(len(hours)) < 0.6
     powers = {
         f"U{name}_MW": np.round(is_on * unit[0] * rng.uniform(0.7, 0.95, len(hours)), 2) for name, unit in units.items()
@@ -76,7 +79,7 @@ def record_and_schedule() -> tuple[str, str]:
         )
     flow = np.round(flow * rng.normal([1, 1, 1.012, 1], 0.003, flow.shape), 2)
     headwater[[1500, 5200]] = 4120
-    times = (np.datetime64("2024-01-01T00:00") + 60 * hour).astype(str)
+    times = (np.datetime64("2024-01-01T00:00") + hour.astype("m8[h]")).astype(str)
     record = {
         "time": times,
         "headwater_m": headwater,

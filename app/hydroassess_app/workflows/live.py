@@ -11,6 +11,7 @@ from hydroassess.errors import InputError
 from hydroassess.plants.equipment import Item
 from hydroassess.scoring.change import Counterparts
 from hydroassess.scoring.indicators import Scorecard, rescored, score
+from hydroassess.scoring.parts import PartScore
 from hydroassess.visits.asides import PHOTO, aside_cell, is_aside
 from hydroassess.visits.carry import added_rows
 from hydroassess.visits.log import ENTER, Cell, Change, Log, Revision
@@ -116,7 +117,8 @@ class LiveVisit:
         assessment.entries.update(
             {item: {} for item in offered if item[1:3] not in begun and item not in assessment.entries}
         )
-        self._show(score(assessment))
+        self.card = score(assessment)
+        self.parts: dict[Item, PartScore] = {part.item: part for part in self.card.parts}
 
     def _catch_up(self, store: Store) -> None:
         newer = store.visit_log_after(self.visit, self.log.changes[-1].id)
@@ -135,7 +137,7 @@ class LiveVisit:
             for item in items:
                 standing = ((cell.field, self.log.standing(cell)) for cell in self.cells[item])
                 entries[item] = {name: value for name, value in standing if value is not None}
-            self._show(rescored(self.card, items))
-
-    def _show(self, card: Scorecard) -> None:
-        self.card, self.parts = card, {part.item: part for part in card.parts}
+            before, self.card = self.card.parts, rescored(self.card, items)
+            self.parts.update(
+                {new.item: new for old, new in zip(before, self.card.parts, strict=True) if new is not old}
+            )

@@ -105,7 +105,8 @@ def _calendar(days: Ints, months: bool) -> Spans | None:
     length = 12 if len(apart) and np.median(apart) == 12 and not np.any(apart % 12) else 1
     if length == 1 and not months and apart.min() > 1:
         return None
-    seconds = ((month + length).astype("M8[s]") - month.astype("M8[s]")).astype(np.float64)
+    ends = month + np.timedelta64(length, "M")
+    seconds = (ends.astype("M8[s]") - month.astype("M8[s]")).astype(np.float64)
     return Spans(days * DAY, seconds, monthly=length == 1)
 
 

@@ -185,7 +185,7 @@ def _numbers(parts: Mapping[str, Parts]) -> dict[str, float]:
     if (short := year < 100).any():
         year[short] = _centuries(year[short])
     months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
-    days = months.astype("M8[D]") + (np.where(day < 0, 1, day) - 1)
+    days = months.astype("M8[D]") + (np.where(day < 0, 1, day) - 1).astype("m8[D]")
     is_real = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months) & (year >= 1700) & (year <= 2200)
     return dict(zip(parts, np.where(is_real, days.astype(np.int64), np.nan).tolist(), strict=True))
 

@@ -14,7 +14,7 @@ from hydroassess import Fit, InputError, least_squares
 from hydroassess_hydrology.flows import Floats
 from hydroassess_hydrology.pool import fits
 from hydroassess_hydrology.pool.fits import Drivers
-from hydroassess_hydrology.pool.months import Months
+from hydroassess_hydrology.pool.months import MONTH, Months
 
 _LEAST_YEARS = 5  # for a runoff elasticity
 _MOST_FILLED = 2  # months of such a year
@@ -209,7 +209,7 @@ class Models:
 
 def runoff_elasticity(months: Months, confidence: float) -> Elasticity | None:
     """From water years' totals. A month or two that a year lacks take their usual values."""
-    year = (months.month + 3).astype("M8[Y]").astype(np.int64)
+    year = (months.month + 3 * MONTH).astype("M8[Y]").astype(np.int64)
     year -= year[0]
     is_whole, totals = np.bincount(year) == 12, []
     for values in (months["inflow"] * months.hours, months["precipitation"]):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hydroassess import InputError, Role, TimeSeries, count, some
 from hydroassess_hydrology.flows import Floats, floats
 
+MONTH = np.timedelta64(1, "M")
 ROLES = {
     "inflow": Role("m3/s", required=False, or_units=["m3"], but_not=["unregulated", "natural"]),
     "outflow": Role("m3/s", ["release", "discharge"], required=False, or_units=["m3"], but_not=["bypass", "spillway"]),
@@ -97,7 +98,7 @@ class Months:
 
 
 def hours_of(month: NDArray[np.datetime64]) -> Floats:
-    return np.asarray((month + 1).astype("M8[h]") - month.astype("M8[h]")).astype(np.float64)
+    return np.asarray((month + MONTH).astype("M8[h]") - month.astype("M8[h]")).astype(np.float64)
 
 
 def _is_monthly(record: TimeSeries) -> bool:
@@ -122,7 +123,7 @@ def months_of(record: TimeSeries, levels_at_start: bool, warnings: list[str]) ->
     if levels_at_start and not is_monthly:
         raise InputError("--levels-at-start is for a monthly record. Leave it out.")
     own = record.times.astype("M8[M]")
-    month = np.arange(own[0], own[-1] + 1)
+    month = np.arange(own[0], own[-1] + MONTH)
     hours, values = hours_of(month), {}
     for role, given in record.values.items():
         is_rate = record.units[role] in _RATES
@@ -145,7 +146,7 @@ def months_of(record: TimeSeries, levels_at_start: bool, warnings: list[str]) ->
 
 def _at_ends(record: TimeSeries, values: Floats, month: NDArray[np.datetime64]) -> Floats:
     known = np.isfinite(values)
-    times, ends = record.times[known], (month + 1).astype("M8[s]")
+    times, ends = record.times[known], (month + MONTH).astype("M8[s]")
     last = np.searchsorted(times, ends) - 1
     if not known.any():
         return np.full(len(month), np.nan)
@@ -167,7 +168,7 @@ def _gathered(
         return found
     starts = times.astype(np.int64) / 3600
     spans = np.maximum.accumulate(np.c_[starts, starts + hours].ravel())
-    edges = np.r_[month, month[-1] + 1].astype("M8[h]").astype(np.int64)
+    edges = np.r_[month, month[-1] + MONTH].astype("M8[h]").astype(np.int64)
 
     def by_month(amounts: Floats) -> Floats:
         sums = np.cumsum(amounts)

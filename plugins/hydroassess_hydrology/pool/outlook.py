@@ -11,7 +11,7 @@ from hydroassess_hydrology.flows import Floats
 from hydroassess_hydrology.pool.charts import span
 from hydroassess_hydrology.pool.inputs import ReservoirInputs
 from hydroassess_hydrology.pool.models import Elasticity, Models
-from hydroassess_hydrology.pool.months import hours_of
+from hydroassess_hydrology.pool.months import MONTH, hours_of
 from hydroassess_hydrology.pool.projection import Path, Projection, Weather
 from hydroassess_hydrology.pool.weather import Scenarios
 
@@ -123,7 +123,7 @@ def _releases(projection: Projection, weather: Weather, highest: float) -> dict[
 
 def _chart(scenarios: Scenarios, paths: dict[str, Path], highest: float | None) -> Chart:
     month = next(iter(scenarios.weathers.values())).month
-    times = np.r_[month, month[-1] + 1].astype("M8[s]")
+    times = np.r_[month, month[-1] + MONTH].astype("M8[s]")
     bands, lines, seen = [], [], [np.array([highest or scenarios.start])]
     for name, path in paths.items():
         middle, margin = np.r_[scenarios.start, path.middle], np.r_[0, path.margin]

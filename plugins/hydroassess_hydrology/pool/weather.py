@@ -11,7 +11,7 @@ from hydroassess import InputError, Table, refuse
 from hydroassess_hydrology.flows import MONTHS
 from hydroassess_hydrology.pool.inputs import MOST_MONTHS, ReservoirInputs
 from hydroassess_hydrology.pool.models import Elasticity, Models
-from hydroassess_hydrology.pool.months import hours_of
+from hydroassess_hydrology.pool.months import MONTH, hours_of
 from hydroassess_hydrology.pool.projection import Weather
 
 _LEAST_SPELLS = 3  # for one to be called wet, and another a drought
@@ -47,7 +47,7 @@ class Scenarios:
     def _period(self, last: np.datetime64) -> NDArray[np.datetime64]:
         plan = self._inputs.plan
         if plan is None:
-            return last + 1 + np.arange(self._inputs.months or 12)
+            return last + MONTH * np.arange(1, (self._inputs.months or 12) + 1)
         month = plan["time"].astype("M8[M]")
         first, length = month.min(), int((month.max() - month.min()).astype(int)) + 1
         twice = [n for n, one in enumerate(month) if one in month[:n]] if len(plan) <= 10 * MOST_MONTHS else [0]
@@ -55,8 +55,8 @@ class Scenarios:
             (twice, f"{plan.where(*twice)}: a month is there twice. Give each month of the plan one row."),
             (length > MOST_MONTHS, f"--plan runs for over {MOST_MONTHS} months. Shorten it."),
             (
-                first != last + 1 and self._inputs.start_level is None,
-                f"--plan starts in {first}, but the record's last level is that of {last}. Start it in {last + 1}, "
+                first != last + MONTH and self._inputs.start_level is None,
+                f"--plan starts in {first}, but the record's last level is that of {last}. Start it in {last + MONTH}, "
                 "or give --start-level.",
             ),
         )
