@@ -44,6 +44,7 @@ _NOTE = (
     "by the newer guides, which also propose the scores for age and for test readings."
 )
 _LABELS = {
+    "band": "Band rescored",
     **{f"{name}_before": f"{name.upper()} before" for name in ("pci", "uci", "ci")},
     **{name: f"{name.upper()} rescored" for name in ("pci", "uci", "ci")},
     "completeness_before": "Weight scored before (%)",
@@ -108,7 +109,7 @@ def _beside(before: Scorecard, after: Scorecard, newer: Mapping[str, Guide], los
     def pair(name: str, old: Indicator | None, new: Indicator | None) -> dict[str, Any]:
         (was, band_before), (is_now, band) = ((one.ci, one.band) if one else (None, None) for one in (old, new))
         change = None if was is None or is_now is None else is_now - was
-        return {f"{name}_before": was, name: is_now, "change": change, "band_before": band_before, "band": band}
+        return {f"{name}_before": was, name: is_now, "change": change, "band": band, "band_before": band_before}
 
     def components() -> Iterator[dict[str, Any]]:
         for old, new in zip(before.units, after.units, strict=True):
@@ -148,7 +149,7 @@ def _beside(before: Scorecard, after: Scorecard, newer: Mapping[str, Guide], los
         * bool(before.assessed),
         notes=[_NOTE],
         labels=_LABELS,
-        subject=f"visit of {visit}",
+        subject=f"{before.equipment.plant.name}, visit of {visit}",
         summary=f"The PCI of the visit of {visit} is {shown(before.indicator.ci, 2)} by its own guides, and "
         f"{shown(after.indicator.ci, 2)} by the newer.",
     )
