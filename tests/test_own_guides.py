@@ -206,6 +206,23 @@ def test_a_visit_is_rescored_beside_the_original(cedar):
     assert "4.06 by its own guides, and 5.17 by the newer" in report(cedar, "assessment").text
     assert cedar.json("score cedar --parts") == original
     assert "has no guide" in cedar.refused(f"visit rescore cedar --guide {cedar.write('gate.toml', GATE)}")
+    cedar("visit refresh cedar --guides")
+    assert "by its own guides" not in report(cedar, "assessment").text
+
+
+def test_a_visit_that_goes_without_a_plugins_faulty_guide_says_so(cedar, install):
+    install("faulty", NEWER.replace("weight = 3", "weight = 0"))
+    assert "goes without guide0.toml, and keeps any guide" in " ".join(cedar.enter("1,turbine,runner,,4,,")["warnings"])
+
+
+@pytest.mark.parametrize(("tolerance", "score"), [(5, 2), (0, 8)])
+def test_a_divisor_of_zero_is_not_passed_over_in_silence(cedar, tolerance, score):
+    where = "1,controls,protective-relays,relay-injection,2024-06-01"
+    rows = readings(where, pickup_error=30, pickup_tolerance=tolerance, timing_error=1, timing_tolerance=5)
+    warnings = " ".join(cedar.enter(*rows, header=READINGS_HEADER)["warnings"])
+    assert cedar.ci("1", "controls") == score
+    for text in (warnings, report(cedar, "data").text):
+        assert ("check the readings for a zero" in text) == (tolerance == 0)
 
 
 @pytest.mark.parametrize(

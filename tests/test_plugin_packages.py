@@ -1,6 +1,7 @@
 """`plugins new` and `plugins check`. CI also installs such packages, and the example, from their wheels."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -8,7 +9,7 @@ import tomllib
 import pytest
 
 from hydroassess import InputError, check_plugin
-from samples import ROOT, WIDGET
+from samples import ROOT, WIDGET, daily
 
 KINDS = ("guide", "method", "reader", "report")
 PACKAGE = "hydroassess-fish-ladder/src/hydroassess_fish_ladder"
@@ -81,9 +82,9 @@ def test_a_name_that_could_not_work_is_refused(cli, arguments, message):
         ("fish-ladder.toml", "9-10 =", "10 =", "must cover each score from 0 to 10"),
         ("fish-ladder.toml", "{ 0 = 10, 20", "{ 5 = 10, 20", "must start at 0 years"),
         ("fish-ladder.toml", '"fish-ladder"', '"turbine"', 'already the guide "turbine"'),
-        ("__init__.py", "HOOK_VERSION = 1", "HOOK_VERSION = 2", "needs version 2 of the hooks"),
+        ("__init__.py", "HOOK_VERSION = 1", "HOOK_VERSION = 2", "The whole plugin needs version 2"),
         ("__init__.py", "HOOK_VERSION = 1", "HOOK_VERSION = '1'", "a whole number"),
-        ("__init__.py", "register_readers", "register_reader", "register_reader"),
+        ("__init__.py", "register_readers", "register_reader", "'register_reader'; the hooks are register_"),
         ("__init__.py", '"fish-ladder days"', '"hydrology duration"', "has a name that is taken"),
         ("__init__.py", 'ReportKind("fish-ladder"', 'ReportKind("public"', "has a name that is taken"),
         ("__init__.py", "method:days", "method:Inputs", "not marked with @method"),
@@ -142,3 +143,28 @@ def test_a_plugin_that_needs_newer_hooks_is_skipped(cli, install):
     install("future", WIDGET, code="HOOK_VERSION = 99")
     result = cli.json("guides list")
     assert len(result["tables"]["guides"]) == 19 and "Upgrade hydroassess" in result["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new_", "message"),
+    [
+        ("method.py", 'record["flow"]', 'record["flo"]', "KeyError: 'flo', at method.py, line 25"),
+        ("report.py", 'f"{part.ci:.1f}"', "part.ci", "row 1 of a table has a cell that is neither text"),
+        ("report.py", ', f"{part.ci:.1f}"', "", "row 1 of a table has 2 cells for 3 columns"),
+    ],
+)
+def test_a_slip_that_shows_only_in_use_names_the_plugin_and_the_place(cedar, install, file, old, new_, message):
+    new(cedar)
+    edit(cedar, file, old, new_)
+    target = f"slip_{len(new_)}"
+    site = install(
+        "slips",
+        code="from hydroassess import *\n"
+        f"@hookimpl\ndef register_methods(): return [Command('days', 'Days.', '{target}:days')]\n"
+        f"@hookimpl\ndef register_reports(): return [ReportKind('worst', 'Worst.', '{target}:report')]\n",
+    )
+    shutil.copy(cedar.folder / PACKAGE / file, site / f"{target}.py")
+    cedar.enter("1,turbine,runner,,4,,")
+    days = f"days {cedar.write('f.csv', daily([1, 2]))} --limit 1m3/s"
+    said = cedar(days if file == "method.py" else "report worst cedar --out w.html", code=1).err
+    assert 'Plugin "slips"' in said and message.replace("method.py", f"{target}.py") in said

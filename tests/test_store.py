@@ -209,6 +209,12 @@ def test_a_damaged_header_or_list_of_tables(visited, place):
     assert "go on from your latest backup" in visited.refused("plant list")
 
 
+def test_a_store_that_lacks_only_its_last_bytes_is_damaged(visited):
+    visited.write("hydroassess.db", Path("hydroassess.db").read_bytes()[:-100])
+    for command in ("db backup copy.db", "plant add plant.toml"):
+        assert "is damaged" in visited.refused(command)
+
+
 def test_a_damaged_file_is_not_backed_up(visited):
     content = Path("hydroassess.db").read_bytes()
     visited.write("hydroassess.db", content[:8192] + bytes(4096) + content[12288:])

@@ -102,7 +102,7 @@ def _checked(registry: Registry, last: int) -> Result:
             "report": [kind.key for kind in plugin.reports],
         }
         rows += [{"kind": kind, "name": name} for kind, names in declared.items() for name in names]
-        problems += [*plugin.problems, *_faulty_targets(plugin)]
+        problems += [*(re.sub("^the ", "The ", text) for text in plugin.problems), *_faulty_targets(plugin)]
         if not plugin.problems and not any(declared.values()):
             problems.append(
                 f'The plugin "{plugin.name}" declares nothing. Check that its hooks return its files and commands.'

@@ -10,12 +10,13 @@ from dataclasses import Field, dataclass, field, fields
 from functools import cached_property, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
+from traceback import walk_tb
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import pluggy
 
 from hydroassess import hookspecs
-from hydroassess.errors import InputError
+from hydroassess.errors import InputError, OperationError
 from hydroassess.hookspecs import Command, Reader, ReportKind
 
 if TYPE_CHECKING:
@@ -45,6 +46,19 @@ class Plugin:
     readers: list[Reader] = field(default_factory=list)
     reports: list[ReportKind] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+
+    def failure(self, doing: str, target: str, error: BaseException) -> OperationError:
+        """For what the code at one of its targets raised. `doing` follows "could not"."""
+        return OperationError(f'Plugin "{self.name}" ({self.distribution}) could not {doing} {_cause(error, target)}')
+
+
+def _cause(error: BaseException, target: str) -> str:
+    """What went wrong, at which of the plugin's own lines, and what to do."""
+    package, where = re.split("[.:]", target)[0], ""
+    for frame, line in walk_tb(error.__traceback__):
+        if str(frame.f_globals.get("__name__")).partition(".")[0] == package:
+            where = f", at {Path(frame.f_code.co_filename).name}, line {line}"
+    return f"({type(error).__name__}: {error}{where}). If it is yours, mend it. Otherwise upgrade or uninstall it."
 
 
 class Entry(NamedTuple):
@@ -164,12 +178,16 @@ def _declare(entry: EntryPoint, plugin: Plugin) -> list[Command]:
                 raise TypeError("HOOK_VERSION must be a whole number, from 1")
             if needed and needed > hookspecs.HOOK_VERSION:
                 plugin.problems.append(
-                    f"all of it, as it needs version {needed} of the hooks, and this release has version "
+                    f"the whole plugin needs version {needed} of the hooks, and this release has version "
                     f"{hookspecs.HOOK_VERSION}. Upgrade hydroassess."
                 )
                 return []
             manager.register(loaded, entry.name)
-            manager.check_pending()
+            try:
+                manager.check_pending()
+            except pluggy.PluginValidationError as error:
+                hooks = ", ".join(name for name in vars(hookspecs) if name.startswith("register_"))
+                raise LookupError(f"{str(error).partition(' in plugin')[0]}; the hooks are {hooks}") from None
             if not manager.get_hookcallers(loaded):
                 raise LookupError("it has no function marked with @hookimpl")
             results = manager.hook.register_guides()
@@ -178,7 +196,7 @@ def _declare(entry: EntryPoint, plugin: Plugin) -> list[Command]:
             reports = _all_of(ReportKind, manager.hook.register_reports())
             commands = _all_of(Command, manager.hook.register_methods())
     except (Exception, SystemExit) as error:
-        plugin.problems.append(f"all of it, as it failed ({type(error).__name__}: {error}). Upgrade or uninstall it.")
+        plugin.problems.append(f"the whole plugin failed to load {_cause(error, entry.value)}")
         return []
     plugin.guide_files, plugin.readers, plugin.reports = files, readers, reports
     return commands

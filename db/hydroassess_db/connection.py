@@ -132,6 +132,8 @@ def _schema(path: Path, create: bool) -> str | None:
             return None
         if application != APPLICATION_ID:
             raise _not_a_store(path)
+        if path.stat().st_size % database.execute("PRAGMA page_size").fetchone()[0]:  # SQLite would read zeros
+            raise damaged(path, "it is cut short")
         try:
             (schema,) = database.execute("SELECT max(version_num) FROM alembic_version").fetchone()
         except UnicodeDecodeError:  # SQLite's message quotes the damaged bytes

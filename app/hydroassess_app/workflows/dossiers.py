@@ -17,6 +17,7 @@ from hydroassess.text import fold_name, series
 from hydroassess.visits.asides import PHOTO, TICK, asides
 from hydroassess.visits.model import Assessment, Visit
 from hydroassess_app.workflows.arguments import name_of
+from hydroassess_app.workflows.rescoring import is_outdated
 from hydroassess_app.workflows.runs import entries_in_use, performance_of
 from hydroassess_app.workflows.stored import (
     SAME_VISIT_DAYS,
@@ -89,6 +90,7 @@ def dossier_of(store: Store, subject: Subject, runs: Sequence[str] = (), units: 
     found = review(assessment, previous_assessment(store, plant, visit.date, visit.team))
     entries = entries_in_use(store, plant.id, runs)
     in_use, performance = [store.run(entry, plant.id) for entry in entries], performance_of(store, plant.id, entries)
+    in_use = [run for run in in_use if not is_outdated(run, found.card)]
     others = store.asides_log(visit)
     return FullDossier(
         plant=visit.plant,

@@ -200,12 +200,11 @@ def _remarks(revised: Revised) -> Iterator[str]:
         if cells:
             yield f"{some(cells)} {text}"
     for revision in revised.revisions:
-        if is_test(revision.cell.field) and revision.value and revision.value["proposed"] is None:
+        record = revision.value if is_test(revision.cell.field) else None
+        if record and (record["proposed"] is None or "unanswered" in record):
             test, taken = parse_test_field(revision.cell.field)
-            yield (
-                f"{describe_item(revision.cell.item)}: {test} of {taken} is stored, but proposes no score: "
-                f"{revision.value['remark']}."
-            )
+            lack = "proposes no score" if record["proposed"] is None else "its score may be too high"
+            yield f"{describe_item(revision.cell.item)}: {test} of {taken} is stored, but {lack}: {record['remark']}."
 
 
 def _result(figures: Mapping[str, object], log: Log, warnings: list[str]) -> Result:

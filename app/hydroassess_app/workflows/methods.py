@@ -111,11 +111,7 @@ def load_method(registry: Registry, path: str) -> Method:
         if not isinstance(found, Method):
             raise TypeError(f"{command.target} is not marked with @method")
     except (Exception, SystemExit) as error:
-        raise OperationError(
-            f'Plugin "{plugin.name}" ({plugin.distribution}) could not load `{path}` ({type(error).__name__}: '
-            f"{error}). "
-            "Upgrade or uninstall it."
-        ) from error
+        raise plugin.failure(f"load `{path}`", command.target, error) from error
     return found
 
 
@@ -141,7 +137,12 @@ def perform(
     plant = None if outputs.plant is None else _plant_id(outputs.plant, outputs.db)
     author = author_of(outputs.by)
     with redirect_stdout(sys.stderr), _lookup(method, outputs.db) as look_up:
-        result = call.result(progress, look_up)
+        try:
+            result = call.result(progress, look_up)
+        except (Exception, SystemExit) as error:
+            if isinstance(error, InputError | OperationError) or plugin.distribution == GROUP:
+                raise
+            raise plugin.failure(f"run `{path}`", registry.commands[path][0].target, error) from error
 
     records = [record for record in result.records if plant is not None or not isinstance(record, RunRecord)]
     is_unsigned = outputs.by and plant is None and not records

@@ -11,9 +11,9 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import get_args
 
-from hydroassess.blocks import Block, Report, Text
+from hydroassess.blocks import Block, Entry, Report, Table, Text
 from hydroassess.dossier import Dossier, FullDossier
-from hydroassess.errors import InputError, OperationError, quoted, refuse, suggest
+from hydroassess.errors import InputError, quoted, refuse, suggest
 from hydroassess.hookspecs import ReportKind
 from hydroassess.names import find, find_unit
 from hydroassess.records import Record
@@ -189,14 +189,21 @@ def _built(registry: Registry, kind: ReportKind, dossier: FullDossier) -> Report
         blocks = list(report.blocks)
         if not all(isinstance(block, get_args(Block)) for block in blocks):
             raise TypeError("its blocks must all be from hydroassess.blocks")
+        for table in (block for block in blocks if isinstance(block, Table) and plugin.distribution != GROUP):
+            _check_table(table)
     except (Exception, SystemExit) as error:
         if isinstance(error, InputError) or plugin.distribution == GROUP:
             raise
-        raise OperationError(
-            f'Plugin "{plugin.name}" ({plugin.distribution}) could not make the {kind.key} report '
-            f"({type(error).__name__}: {error}). Upgrade or uninstall it."
-        ) from error
+        raise plugin.failure(f"make the {kind.key} report", kind.target, error) from error
     return replace(report, blocks=blocks)
+
+
+def _check_table(table: Table) -> None:
+    for number, row in enumerate(table.rows, 1):
+        if len(row) not in (1, len(table.columns)):
+            raise ValueError(f"row {number} of a table has {len(row)} cells for {len(table.columns)} columns")
+        if not all(isinstance(cell, str | Entry) for cell in row):
+            raise TypeError(f"row {number} of a table has a cell that is neither text nor an Entry")
 
 
 def _gaps(report: Report) -> list[str]:

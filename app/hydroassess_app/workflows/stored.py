@@ -53,6 +53,11 @@ def current_guides(store: Store, plant: Plant) -> tuple[dict[str, Guide], list[s
     entries: list[Selection | Override] = [*plant.shared, *plant.repeats, *plant.installed, *plant.weights]
     gone = sorted({entry.component for entry in entries} - registry.guides.keys())
     warnings = [f'The plant file names "{key}", but no guide for it is installed, so it is left out.' for key in gone]
+    if skipped := [path.name for p in registry.plugins for path in p.guide_files if path not in p.guides.values()]:
+        warnings.append(
+            f"This goes without {series(skipped)}, and keeps any guide that was to be replaced. Once the plugin is "
+            "mended, run `hydroassess visit refresh --guides`."
+        )
     return registry.guides, [*registry.warnings, *warnings]
 
 

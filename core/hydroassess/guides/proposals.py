@@ -28,6 +28,7 @@ class TestRecord(TypedDict):
     outcomes: list[Outcome]
     proposed: float | None
     remark: NotRequired[str]
+    unanswered: NotRequired[list[str]]  # criteria that have all their readings and no value, as with a divisor of 0
 
 
 def evaluate(test: Test, readings: Mapping[str, float | str], taken: date, visit: date) -> TestRecord:
@@ -40,9 +41,22 @@ def evaluate(test: Test, readings: Mapping[str, float | str], taken: date, visit
         record["proposed"] = min(outcome["score"] for outcome in outcomes)
     else:
         record["remark"] = "no criterion can be worked out from these readings"
+    if unanswered := [criterion.name for criterion in test.criteria if _is_unanswered(criterion, readings)]:
+        record["unanswered"] = unanswered
+        doubt = f"{', '.join(unanswered)} cannot be worked out, so check the readings for a zero"
+        record["remark"] = f"{record['remark']}; {doubt}" if outcomes and "remark" in record else doubt
     if (missing := [r.name for r in test.readings if r.key not in readings]) and "remark" not in record:
         record["remark"] = f"judged without {', '.join(missing)}"
     return record
+
+
+def _is_unanswered(criterion: Criterion, readings: Mapping[str, float | str]) -> bool:
+    for text in filter(None, (criterion.when, criterion.value)):
+        if (value := formula(text).value(readings)) is None:
+            return formula(text).names <= readings.keys()
+        if not value:  # it does not apply, or its answer is 0
+            break
+    return False
 
 
 def _outcome(criterion: Criterion, readings: Mapping[str, float | str]) -> Outcome | None:

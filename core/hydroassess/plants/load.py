@@ -110,7 +110,8 @@ def _spelled(
             if entry.part:
                 raise ValueError("a weight is a part's or a parameter's, not both. Make two entries.")
     except ValueError as error:
-        faults.append(((*at, key), str(error)))
+        is_unknown = key == "component" and "Did you mean" not in str(error)
+        faults.append(((*at, key), str(error) + " If it is a plugin's, install that plugin." * is_unknown))
     return entry.model_copy(update=update)
 
 
