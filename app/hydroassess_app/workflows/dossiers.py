@@ -17,8 +17,7 @@ from hydroassess.text import fold_name, series
 from hydroassess.visits.asides import PHOTO, TICK, asides
 from hydroassess.visits.model import Assessment, Visit
 from hydroassess_app.workflows.arguments import name_of
-from hydroassess_app.workflows.rescoring import is_outdated
-from hydroassess_app.workflows.runs import entries_in_use, performance_of
+from hydroassess_app.workflows.runs import entries_in_use, is_outdated, performance_of
 from hydroassess_app.workflows.stored import (
     SAME_VISIT_DAYS,
     assessment_of,

@@ -28,6 +28,7 @@ from hydroassess.visits.wording import describe_cell, describe_item
 from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, store_path
 from hydroassess_app.workflows.methods import Outputs
 from hydroassess_app.workflows.rows import cell_row, visit_row
+from hydroassess_app.workflows.runs import RESCORE
 from hydroassess_app.workflows.stored import (
     assessment_of,
     choose_visit,
@@ -39,7 +40,6 @@ from hydroassess_app.workflows.stored import (
 )
 from hydroassess_db.store import open_store
 
-_METHOD = "visit rescore"
 _NOTE = (
     "The visit itself is unchanged, and every other figure is by its own guides. Here the entered scores are weighed "
     "by the newer guides, which also propose the scores for age and for test readings."
@@ -79,7 +79,7 @@ def rescore_visit(
     given = [("--date", str(before.visit.date)), ("--team", before.visit.team), *(("--guide", str(f)) for f in files)]
     inputs = [{"input": flag, "value": value, "default": False} for flag, value in given if value]
     run = Run(
-        method=_METHOD,
+        method=RESCORE,
         title="The visit under newer guides",
         version=f"{GROUP} {version(GROUP)}",
         result=replace(result, tables=result.tables | {READ: [], INPUTS: inputs}, warnings=warnings + result.warnings),
@@ -88,13 +88,6 @@ def rescore_visit(
         run = replace(run, id=uuid.uuid4().hex, plant=then.plant.id, author=author_of(outputs.by), time=now())
     outputs.deliver(run, [])
     return run.with_its_id()
-
-
-def is_outdated(run: Run, card: Scorecard) -> bool:
-    """Whether it is a rescoring of another visit, or of this one before its entries or guides changed."""
-    now = {"pci_before": card.indicator.ci, "completeness_before": card.indicator.completeness}
-    now |= visit_row(card.assessment.visit)
-    return run.method == _METHOD and any(run.result.figures[name] != value for name, value in now.items())
 
 
 def _given(files: Sequence[PathLike], equipment: Equipment) -> dict[str, Guide]:

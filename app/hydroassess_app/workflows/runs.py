@@ -9,10 +9,14 @@ from hydroassess.errors import InputError, quoted
 from hydroassess.records import PerformanceSummary
 from hydroassess.result import Result
 from hydroassess.runs import INPUTS, READ, Run
+from hydroassess.scoring.indicators import Scorecard
 from hydroassess.text import fold_name
 from hydroassess_app.workflows.arguments import PathLike, store_path
+from hydroassess_app.workflows.rows import visit_row
 from hydroassess_app.workflows.stored import current_plant
 from hydroassess_db.store import RunEntry, Store, open_store
+
+RESCORE = "visit rescore"
 
 
 def list_runs(plant: str | None, method: str | None, db: PathLike | None) -> Result:
@@ -56,6 +60,13 @@ def entries_in_use(store: Store, plant: str, chosen: Sequence[str] = ()) -> list
     named = [_find(store, entries, run, f" for {plant}") for run in chosen]
     latest = {entry.method: entry for entry in entries if all(entry.method != one.method for one in named)}
     return [entry for entry in entries if entry in named or entry in latest.values()]
+
+
+def is_outdated(run: Run, card: Scorecard) -> bool:
+    """Whether it is a rescoring of another visit, or of this one before its entries or guides changed."""
+    now = {"pci_before": card.indicator.ci, "completeness_before": card.indicator.completeness}
+    now |= visit_row(card.assessment.visit)
+    return run.method == RESCORE and any(run.result.figures[name] != value for name, value in now.items())
 
 
 def performance_of(store: Store, plant: str, entries: Sequence[RunEntry]) -> PerformanceSummary | None:
