@@ -20,6 +20,10 @@ def blocks_of(text):
     return [(language, dedent(code)) for language, code in FENCE.findall(text)]
 
 
+def examples(page, language):
+    return [code for marked, code in blocks_of(text_of(f"docs/{page}")) if marked == language]
+
+
 def lines_of(code):
     lines = (line.strip() for line in code.replace("\\\n", "").splitlines())
     return [line for line in lines if line and not line.startswith("#")]

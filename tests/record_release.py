@@ -22,7 +22,7 @@ from hydroassess.visits.model import Visit
 from hydroassess.visits.typed import Typed
 from hydroassess_app.workflows.live import LiveVisit
 from hydroassess_db.store import open_store
-from manual import blocks_of, text_of
+from manual import examples
 from promises import INTERFACE, RELEASES, as_json, interface
 from samples import FULL_HEADER, READINGS_HEADER, frame_csv, invented_frame, photo_with_location, readings
 
@@ -66,10 +66,6 @@ def write(name, text):
     Path(name).write_bytes(text.encode())
 
 
-def examples(page):
-    return [code for language, code in blocks_of(text_of(page)) if language == "toml"]
-
-
 def type_into(name, sheet, header, values):
     """Down a column, from its top."""
     book = openpyxl.load_workbook(name)
@@ -81,8 +77,8 @@ def type_into(name, sheet, header, values):
 
 def make_files():
     """Each is issued by this release, and filled in as a user would. The plant and all its data are invented."""
-    write("cedar.toml", "\n".join(examples("docs/plants.md")))
-    write("hydroassess-guides/spillway-gate.toml", "# Invented.\n" + examples("docs/guides.md")[0])
+    write("cedar.toml", "\n".join(examples("plants.md", "toml")))
+    write("hydroassess-guides/spillway-gate.toml", "# Invented.\n" + examples("guides.md", "toml")[0])
     write("scores.csv", SCORES)
     rows = readings("1,spillway-gate,skin-plate,plate-thickness,2026-06-01", nominal=20, measured=17)
     write("readings.csv", "\n".join([READINGS_HEADER, *rows, ""]))

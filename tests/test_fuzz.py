@@ -7,7 +7,6 @@ import json
 import math
 import os
 import random
-import re
 import shutil
 import tomllib
 import warnings
@@ -40,6 +39,7 @@ from hydroassess_hydrology import duration, reaches
 from hydroassess_reports.workbook.book import write_book
 from hydroassess_reports.workbook.flat import write_flat
 from hydroassess_reports.workbook.issue import Issue
+from manual import examples
 from mutations import (
     DATES,
     NUMBERS,
@@ -57,7 +57,7 @@ from mutations import (
     xls,
     xlsx,
 )
-from samples import FULL_HEADER, PLANT, READINGS_HEADER, ROOT, WIDGET, daily
+from samples import FULL_HEADER, PLANT, READINGS_HEADER, WIDGET, daily
 from test_formats import API, CDEC, GEOJSON, SITES, WATERML
 
 DAY = date(2024, 6, 10)
@@ -94,12 +94,8 @@ MEASURES = (
 )
 
 
-def examples(page):
-    return re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
-
-
-GUIDES = [WIDGET, examples("guides.md")[0], examples("guides.md")[0]]
-PLANTS = [PLANT, "\n".join(examples("plants.md")[:3])]
+GUIDES = [WIDGET, examples("guides.md", "toml")[0], examples("guides.md", "toml")[0]]
+PLANTS = [PLANT, "\n".join(examples("plants.md", "toml")[:3])]
 
 
 def written(data):

@@ -16,19 +16,16 @@ import pytest
 from pytest import approx
 
 from hydroassess_app import run_method
+from manual import examples
 from pages import report
-from samples import CFS, ROOT, daily
+from samples import CFS, daily
 
 SPILL = "spillway days g.csv --limit 10m3/s"
 
 
-def examples(page):
-    return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
-
-
 @pytest.fixture
 def spillway(cedar, install):
-    _, hook, module, reader, _ = examples("plugins.md")
+    _, hook, module, reader, _ = examples("plugins.md", "python")
     site = install("spillway", code=hook.replace("hydroassess_spillway.days", "spillway_days") + reader)
     (site / "spillway_days.py").write_text(module + "print('noise')")
     cedar.write("g.csv", daily([4, 15, 12, None, 8]))
@@ -215,6 +212,6 @@ def test_a_users_text_stays_text(cli):
 
 
 def test_the_manuals_report_runs(cedar, install):
-    install("worst", code=examples("plugins.md")[4])
+    install("worst", code=examples("plugins.md", "python")[4])
     cedar.enter("1,turbine,runner,,2,5,")
     assert ["Runner", "1", "3.0"] in report(cedar, "worst").rows
