@@ -52,6 +52,18 @@ def transaction(path: Path, write: bool = False, create: bool = False) -> Iterat
             yield connection
 
 
+@contextmanager
+def transaction_without_waiting(path: Path) -> Iterator[Connection]:
+    """Begin a write that fails at once if the store is in use. It never makes or upgrades a store."""
+    with explaining_failures(path):
+        _check_is_a_file(path)
+        with _connected(path, "PRAGMA busy_timeout = 0", *_BEGIN_WRITING) as connection:
+            schema = connection.exec_driver_sql("SELECT max(version_num) FROM alembic_version").scalar()
+            if schema != SCHEMAS[-1]:
+                raise OperationError(Problem("store-replaced", "Another release has changed this store.", place=path))
+            yield connection
+
+
 def backup(path: Path, target: Path) -> None:
     """Write a whole copy of the store. This is safe even while other programs write to the store.
 

@@ -1,8 +1,12 @@
-"""The schema. Rows are only ever added, and each has a key that is the same on every laptop."""
+"""The schema. Rows are only ever added, and each has a key that is the same on every laptop.
+
+The table of summaries is the one exception. It holds none of the user's data, so it is kept out of `metadata`, which
+lists the tables that are merged, exported and counted.
+"""
 
 from __future__ import annotations
 
-from sqlalchemy import Index, MetaData, Table
+from sqlalchemy import Column, Index, LargeBinary, MetaData, String, Table
 from sqlmodel import Field, SQLModel
 
 metadata = MetaData(
@@ -162,3 +166,14 @@ revisions: Table = metadata.tables["revision"]
 parents: Table = metadata.tables["parent"]
 runs: Table = metadata.tables["run"]
 records: Table = metadata.tables["record"]
+
+derived_metadata = MetaData(naming_convention=metadata.naming_convention)
+summaries = Table(
+    "summary",
+    derived_metadata,
+    Column("kind", String, primary_key=True),
+    Column("plant_key", String, primary_key=True, index=True),
+    Column("visit_key", String, primary_key=True),
+    Column("seal", String, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+)

@@ -65,7 +65,7 @@ def test_the_environment_names_the_store_and_an_odd_name_is_only_a_name(cedar, m
 
 def test_the_migrations_build_the_schema_of_the_tables(cedar):
     with connection.transaction(cedar.folder / "hydroassess.db") as open_:
-        assert compare_metadata(MigrationContext.configure(open_), tables.metadata) == []
+        assert compare_metadata(MigrationContext.configure(open_), [tables.metadata, tables.derived_metadata]) == []
         assert open_.exec_driver_sql("PRAGMA journal_mode").scalar() == "delete"
         assert open_.exec_driver_sql("PRAGMA foreign_keys").scalar() == 1
     with connection.transaction(cedar.folder / "hydroassess.db", write=True) as open_:

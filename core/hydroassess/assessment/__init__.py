@@ -16,3 +16,8 @@ revision), `visits.log.Log.entries` (read back), `scoring.parts.score_part` (wei
 The loose modules serve several subpackages. `documents` reads TOML files. `names` looks up what a user has typed.
 `layout`, `records` and `stored_forms` define formats that are kept in users' files and stores.
 """
+
+import time
+
+# When this program began to load the code that scores. A source file that changed later may not be the code that runs.
+LOADED_AT = time.time()

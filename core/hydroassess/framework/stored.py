@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 class StoredVisit:
     """A visit in the store.
 
-    Each call of one of its functions reads and scores the visit again. So a method that works through a whole fleet
-    holds only one visit at a time.
+    Each call of one of its functions reads the visit again. So a method that works through a whole fleet holds only
+    one visit at a time. `scores` is by far the quickest, because the store keeps its result until the plant changes.
 
     Attributes
     ----------

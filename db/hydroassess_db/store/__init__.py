@@ -7,11 +7,22 @@
     records   measures, work plans, programs and the like
     runs      the stored runs of methods
     photos    the content of photos
+    summaries results of scoring, which are kept only to save time
     whole     the `Store` itself, with what concerns every table: checks, merges and exports
 """
 
 from hydroassess_db.store.records import RecordEntry, unreplaced
 from hydroassess_db.store.runs import RunEntry
+from hydroassess_db.store.summaries import Summary, SummaryStore, open_for_summaries
 from hydroassess_db.store.whole import Store, open_store
 
-__all__ = ["RecordEntry", "RunEntry", "Store", "open_store", "unreplaced"]
+__all__ = [
+    "RecordEntry",
+    "RunEntry",
+    "Store",
+    "Summary",
+    "SummaryStore",
+    "open_for_summaries",
+    "open_store",
+    "unreplaced",
+]

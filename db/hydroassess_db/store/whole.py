@@ -21,6 +21,7 @@ from hydroassess_db.store.logs import LogStore
 from hydroassess_db.store.photos import PhotoStore
 from hydroassess_db.store.records import RecordStore
 from hydroassess_db.store.runs import RunStore
+from hydroassess_db.store.summaries import SummaryStore
 from hydroassess_db.tables import documents, metadata, photos
 
 
@@ -36,7 +37,7 @@ def open_store(path: Path, write: bool = False, create: bool = False) -> Iterato
         yield Store(path, connection)
 
 
-class Store(LogStore, RecordStore, RunStore, PhotoStore, CopyStore):
+class Store(LogStore, RecordStore, RunStore, PhotoStore, CopyStore, SummaryStore):
     """One store, within one transaction. Each base class has the methods for one subject."""
 
     def counts(self) -> dict[str, int]:

@@ -6,7 +6,6 @@ condition indicators, divided by their number. So each plant is reduced to a few
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from statistics import fmean
@@ -15,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydroassess import Score, StoredPlant, VisitScores, band
-from hydroassess_sampling.arrays import Floats
+from hydroassess_sampling.arrays import Floats, Mask
 from hydroassess_sampling.fleet.counting import ScoredVisit
 from hydroassess_sampling.wording import folded
 
@@ -56,6 +55,22 @@ class Tally(NamedTuple):
     def mean(self, level: str, key: str) -> float:
         sums = self.sums[level, key]
         return float(sums[POINTS] / sums[COUNT])
+
+
+class _Equipment(NamedTuple):
+    """What the sums need to know of a visit's units, components or parts. Each list has an entry for each item."""
+
+    keys: list[str]
+    cis: list[float | None]
+    bands: list[str | None]
+    urgencies: list[str | None]
+
+
+class _KindSums(NamedTuple):
+    """`sums` has a row for each of the `keys`, and a column for each sum."""
+
+    keys: list[str]
+    sums: Floats
 
 
 def tally_of(plant: StoredPlant, visits: Sequence[ScoredVisit]) -> Tally:
@@ -107,44 +122,74 @@ def _urgency_counts(urgency: str | None) -> tuple[bool, bool]:
 
 def _mean_sums(team_scores: Sequence[VisitScores], pci: float, urgency: str | None) -> dict[tuple[str, str], Floats]:
     """Return the sums for each level and kind, as a mean over the teams."""
-    sums: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(SUM_COUNT))
-    sums["plant", ALL] += (1, pci, band(pci) == "poor", band(pci) != "good", *_urgency_counts(urgency))
+    plant_sums = (1, pci, band(pci) == "poor", band(pci) != "good", *_urgency_counts(urgency))
+    sums = {("plant", ALL): np.array(plant_sums, np.float64)}
     for scores in team_scores:
-        for level, equipment in (("unit", scores.units), ("component", scores.components), ("part", scores.parts)):
-            by_kind = _sums_by_kind(equipment)
+        for level, equipment in _equipment_by_level(scores).items():
+            keys, kind_sums = _sums_by_kind(equipment)
             if level == "unit":  # if no unit of one turbine type was scored, the other units stand for them
-                by_kind[ALL] = _sums_of(equipment)
+                _, as_one_kind = _sums_by_kind(equipment._replace(keys=[ALL] * len(equipment.keys)))
+                all_sums = as_one_kind.sum(axis=0)
             else:
-                by_kind[ALL] = np.sum([np.zeros(SUM_COUNT), *by_kind.values()], axis=0)
-            for key, kind_sums in by_kind.items():
-                sums[level, key] += kind_sums / len(team_scores)
-    return dict(sums)
-
-
-def _sums_by_kind(equipment: Sequence[Score]) -> dict[str, Floats]:
-    """Return the sums for each kind of which at least one was scored."""
-    by_kind: dict[str, list[Score]] = defaultdict(list)
-    for item in equipment:
-        by_kind[item.key].append(item)
-    sums = {}
-    for key, items in by_kind.items():
-        if any(item.ci is not None for item in items):
-            sums[key] = _sums_of(items)
+                all_sums = kind_sums.sum(axis=0)
+            team_shares = np.vstack([kind_sums, all_sums]) / len(team_scores)
+            for key, share in zip([*keys, ALL], team_shares, strict=True):
+                earlier = sums.get((level, key))
+                sums[level, key] = share if earlier is None else earlier + share
     return sums
 
 
-def _sums_of(items: Sequence[Score]) -> Floats:
-    """The items that were scored stand for those that were not.
+def _equipment_by_level(scores: VisitScores) -> dict[str, _Equipment]:
+    # A fleet has too many parts to make a `Score` of each, so they are read by column.
+    column = scores.part_column
+    return {
+        "unit": _equipment_of(scores.units),
+        "component": _equipment_of(scores.components),
+        "part": _Equipment(column("key"), column("ci"), column("band"), column("urgency")),
+    }
 
-    An item with no score can still have an urgency, as from an earlier visit. That urgency is known, so it counts once.
+
+def _equipment_of(items: Sequence[Score]) -> _Equipment:
+    return _Equipment(
+        keys=[item.key for item in items],
+        cis=[item.ci for item in items],
+        bands=[item.band for item in items],
+        urgencies=[item.urgency for item in items],
+    )
+
+
+def _sums_by_kind(equipment: _Equipment) -> _KindSums:
+    """Return the sums for each kind of which at least one was scored.
+
+    The items that were scored stand for those that were not. An item with no score can still have an urgency, as from
+    an earlier visit. That urgency is known, so it counts once.
     """
-    scored = [item for item in items if item.ci is not None]
-    condition = [(1, item.ci, item.band == "poor", item.band != "good") for item in scored]
-    condition_sums = np.array([sum(column) for column in zip(*condition, strict=True)], np.float64)
+    cis_by_key: dict[str, list[float]] = {key: [] for key in equipment.keys}
+    for key, ci in zip(equipment.keys, equipment.cis, strict=True):
+        if ci is not None:
+            cis_by_key[key].append(ci)
+    row_of_key = {key: row for row, key in enumerate(cis_by_key)}
+    rows = np.array([row_of_key[key] for key in equipment.keys], np.intp)
+    has_scores = np.array([bool(cis) for cis in cis_by_key.values()], bool)
 
-    known = [item for item in items if item.ci is None and item.urgency]
-    urgency_sums = np.array([_urgency_counts(item.urgency) for item in scored], np.float64).sum(axis=0)
-    urgency_sums *= (len(items) - len(known)) / len(scored)
-    for item in known:
-        urgency_sums += _urgency_counts(item.urgency)
-    return np.concatenate([condition_sums * len(items) / len(scored), urgency_sums])
+    def count(is_counted: Mask) -> Floats:
+        """Return how many of the marked items each kind has."""
+        return np.asarray(np.bincount(rows, is_counted, len(row_of_key))[has_scores], np.float64)
+
+    bands, urgencies = np.array(equipment.bands, object), np.array(equipment.urgencies, object)
+    is_scored = np.array([ci is not None for ci in equipment.cis], bool)
+    has_only_urgency = ~is_scored & urgencies.astype(bool)
+    item_count, scored_count = count(np.ones_like(is_scored)), count(is_scored)
+
+    # Published hashes depend on these sums. So keep the order of the arithmetic, and keep Python's own `sum`.
+    sums = np.empty((len(item_count), SUM_COUNT))
+    sums[:, COUNT] = item_count
+    sums[:, POINTS] = np.array([sum(cis) for cis in cis_by_key.values() if cis]) * item_count / scored_count
+    sums[:, POOR] = count(is_scored & (bands == "poor")) * item_count / scored_count
+    sums[:, NOT_GOOD] = count(is_scored & (bands != "good")) * item_count / scored_count
+
+    items_per_scored = (item_count - count(has_only_urgency)) / scored_count
+    is_now = urgencies == "now"
+    for index, is_urgent in ((NOW, is_now), (NOW_OR_NEXT_OUTAGE, is_now | (urgencies == "next-outage"))):
+        sums[:, index] = count(is_scored & is_urgent) * items_per_scored + count(has_only_urgency & is_urgent)
+    return _KindSums([key for key, cis in cis_by_key.items() if cis], sums)

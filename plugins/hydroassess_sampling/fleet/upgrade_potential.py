@@ -69,10 +69,12 @@ def _wear_of_units(performance: PerformanceSummary | None, scores: VisitScores, 
     if not performance or not performance.units:
         return []
     losses = {unit_key(row["unit"]): row["efficiency_loss"] for row in performance.units}
-    parts = {unit_key(part.units[0]): part for part in scores.parts if part.key == part_key}
+    # A fleet has too many parts to make a `Score` of each, so they are read by column.
+    keys, units, ages, is_assumed = map(scores.part_column, ("key", "units", "age", "assumed"))
+    row_of_unit = {unit_key(units[row][0]): row for row, key in enumerate(keys) if key == part_key}
     wear = []
-    for unit, part in parts.items():
+    for unit, row in row_of_unit.items():
         loss = losses.get(unit)
-        if loss is not None and part.age is not None:
-            wear.append(Wear(loss, part.age, part.assumed))
+        if loss is not None and ages[row] is not None:
+            wear.append(Wear(loss, ages[row], is_assumed[row]))
     return wear

@@ -11,13 +11,12 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, nullco
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hydroassess.assessment.records import Record, RunRecord
 from hydroassess.errors import InputError, OperationError, quoted, suggest
 from hydroassess.framework.long_tables import in_rows
 from hydroassess.framework.methods.description import Description
-from hydroassess.framework.methods.inputs import Lookup
 from hydroassess.framework.methods.method import Method
 from hydroassess.framework.methods.progress import Progress
 from hydroassess.framework.registry import GROUP, Plugin, Registry
@@ -32,6 +31,9 @@ from hydroassess_app.workflows.reports.templates import look_of
 from hydroassess_reports.render.formats import pdf_printer
 from hydroassess_reports.render.run_files import SUFFIXES, run_file
 from hydroassess_reports.render.user_templates import Look
+
+if TYPE_CHECKING:
+    from hydroassess_app.workflows.methods.method_inputs import StoreLookup
 
 _NOTHING_TO_SIGN = Problem(
     "unused-input",
@@ -232,7 +234,11 @@ def perform(
     if outputs.by and plant is None and not records:
         warnings.append(_NOTHING_TO_SIGN)
     run = replace(run, result=replace(result, warnings=[*warnings, *result.warnings]))
-    return outputs.deliver(run, records)
+    delivered = outputs.deliver(run, records)
+    # This comes last, so that a run which fails leaves the store just as it was.
+    if look_up is not None:
+        look_up.keep_summaries()
+    return delivered
 
 
 def _check_plant(description: Description, path: str, given: Mapping[str, Any], plant: str | None) -> None:
@@ -279,7 +285,7 @@ def _records_to_keep(run: Run) -> list[Record]:
     return records
 
 
-def _lookup(description: Description, db: PathLike | None) -> AbstractContextManager[Lookup | None]:
+def _lookup(description: Description, db: PathLike | None) -> AbstractContextManager[StoreLookup | None]:
     """Most methods take nothing from the store, and should not wait for it to be imported."""
     if not description.stored:
         return nullcontext()

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, overload
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -52,6 +55,65 @@ class Score:
     urgency: str | None = None
 
 
+SCORE_FIELDS = tuple(one.name for one in fields(Score))
+
+
+def scores_from(columns: Mapping[str, Sequence[Any]]) -> list[Score]:
+    """Return a `Score` for each row of these columns. They are named after its fields, and were read from JSON."""
+    scores = []
+    for row in zip(*columns.values(), strict=True):
+        values = dict(zip(columns, row, strict=True))
+        values["units"] = tuple(values["units"])
+        scores.append(Score(**values))
+    return scores
+
+
+class PartScores(Sequence[Score]):
+    """The scores of a visit's parts, from the JSON text of each column. They are made only when they are first used.
+
+    It can be read, compared and added to like a list.
+    """
+
+    def __init__(self, column_texts: Mapping[str, bytes]) -> None:
+        self._column_texts = column_texts
+
+    def column(self, name: str) -> list[Any]:
+        """Return one field of every part, without making any `Score`."""
+        values: list[Any] = json.loads(self._column_texts[name])
+        return list(map(tuple, values)) if name == "units" else values
+
+    @cached_property
+    def _scores(self) -> list[Score]:
+        return scores_from({name: self.column(name) for name in SCORE_FIELDS})
+
+    @overload
+    def __getitem__(self, index: int) -> Score: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Score]: ...
+    def __getitem__(self, index: int | slice) -> Score | list[Score]:
+        return self._scores[index]
+
+    def __iter__(self) -> Iterator[Score]:
+        return iter(self._scores)
+
+    def __len__(self) -> int:
+        return len(self._scores)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | PartScores) and self._scores == list(other)
+
+    __hash__ = None  # type: ignore[assignment]  # A list has no hash either.
+
+    def __add__(self, other: Iterable[Score]) -> list[Score]:
+        return [*self, *other]
+
+    def __radd__(self, other: Iterable[Score]) -> list[Score]:
+        return [*other, *self]
+
+    def __repr__(self) -> str:
+        return repr(self._scores)
+
+
 @dataclass(frozen=True, kw_only=True)
 class VisitScores:
     """The scores of one visit to a plant.
@@ -94,3 +156,14 @@ class VisitScores:
     replaced_guides: Sequence[str] = ()
     completeness: float = 1.0
     urgency: str | None = None
+
+    def part_column(self, name: str) -> list[Any]:
+        """Return one field of every part's `Score`, such as "ci", in the order of `parts`.
+
+        For a stored visit this is much quicker than a loop over `parts`, which matters to a method for a whole fleet.
+        """
+        if name not in SCORE_FIELDS:
+            raise ValueError(f"A Score has no field {name!r}. Choose from: {', '.join(SCORE_FIELDS)}.")
+        if isinstance(self.parts, PartScores):
+            return self.parts.column(name)
+        return [getattr(part, name) for part in self.parts]

@@ -1,4 +1,4 @@
-"""A version for every document, and a checksum for every change, run and record."""
+"""A version for every document, a checksum for every change, run and record, and a table for summaries."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -25,6 +25,17 @@ def upgrade() -> None:
             f"CREATE TRIGGER no_{act}_checksum BEFORE {act} ON checksum "
             "BEGIN SELECT RAISE(ABORT, 'A hydroassess store is only ever added to.'); END"
         )
+    # Summaries are worked out from the other tables, and are replaced when those change. So they have no triggers.
+    op.create_table(
+        "summary",
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("plant_key", sa.String(), nullable=False),
+        sa.Column("visit_key", sa.String(), nullable=False),
+        sa.Column("seal", sa.String(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("kind", "plant_key", "visit_key", name="pk_summary"),
+    )
+    op.create_index("ix_summary_plant_key", "summary", ["plant_key"])
     connection = op.get_bind()
     for checksum in checksums.computed(connection):
         checksums.keep(connection, checksum)
