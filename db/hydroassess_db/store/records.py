@@ -85,12 +85,6 @@ class RecordStore(RecordNames):
         rows = self._connection.execute(query.order_by(records.c.key, records.c.document_hash))
         return [RecordEntry(*row) for row in rows]
 
-    def plants_with_records(self, kind: type[PlantRecord]) -> set[str]:
-        """Return the key of each plant that has any record of this kind."""
-        keys = self._connection.scalars(select(records.c.key).where(records.c.kind == kind._kind).distinct())
-        stored_plants = {key.partition("\n")[0] for key in keys}
-        return {self.corrections.main_plant(plant) for plant in stored_plants}
-
     def record(self, kind: type[R], entry: RecordEntry) -> R:
         """Return the content of one revision."""
         stored_as = format_of(kind)

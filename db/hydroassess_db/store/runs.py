@@ -49,11 +49,6 @@ class RunStore(NameStore):
         entries = [RunEntry(*row) for row in self._connection.execute(query)]
         return [entry._replace(plant_key=self.corrections.main_plant(entry.plant_key)) for entry in entries]
 
-    def plants_with_runs(self) -> set[str]:
-        """Return the key of each plant that has any run."""
-        keys = self._connection.scalars(select(runs.c.plant_key).distinct())
-        return {self.corrections.main_plant(key) for key in keys}
-
     def run(self, entry: RunEntry, plant: str) -> Run:
         """Return the whole run. `plant` is the id of its plant, as the plant's description spells it."""
 

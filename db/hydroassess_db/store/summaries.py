@@ -7,6 +7,7 @@ A summary is worked out from the other tables, so it is none of the user's data.
 from __future__ import annotations
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,7 +20,7 @@ from sqlalchemy.exc import DBAPIError
 from hydroassess.text import fold_name
 from hydroassess_db.connection import transaction_without_waiting
 from hydroassess_db.store.names import NameStore
-from hydroassess_db.tables import changes, plants, summaries
+from hydroassess_db.tables import changes, plants, records, runs, summaries
 
 # These are plain SQL, because SQLAlchemy takes longer to build such a query than SQLite takes to answer it.
 _OF_KIND = "SELECT kind, plant_key, visit_key, seal, content FROM summary WHERE kind = ?"
@@ -65,6 +66,16 @@ class SummaryStore(NameStore):
         query = select(plants.c.key, changes.c.arrival, changes.c.id)
         query = query.join_from(plants, changes, changes.c.arrival == last_arrival)
         return {key: (arrival, change_id) for key, arrival, change_id in self._connection.execute(query)}
+
+    def record_and_run_ids(self) -> dict[str, list[str]]:
+        """Return the ids of every revision of a plant's records, and of its runs, by the key of each plant with any."""
+        ids: dict[str, list[str]] = defaultdict(list)
+        for key, record_id in self._connection.execute(select(records.c.key, records.c.id).order_by(records.c.id)):
+            # The key of a plant's record starts with the plant's key and a line break.
+            ids[self.corrections.main_plant(key.partition("\n")[0])].append(record_id)
+        for key, run_id in self._connection.execute(select(runs.c.plant_key, runs.c.id).order_by(runs.c.arrival)):
+            ids[self.corrections.main_plant(key)].append(run_id)
+        return dict(ids)
 
     def hash_of_changes(self, plant: str) -> str:
         """Return a hash of the ids of all of a plant's changes. Unlike its state, this tells two files apart."""

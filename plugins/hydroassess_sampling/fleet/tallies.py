@@ -191,5 +191,8 @@ def _sums_by_kind(equipment: _Equipment) -> _KindSums:
     items_per_scored = (item_count - count(has_only_urgency)) / scored_count
     is_now = urgencies == "now"
     for index, is_urgent in ((NOW, is_now), (NOW_OR_NEXT_OUTAGE, is_now | (urgencies == "next-outage"))):
-        sums[:, index] = count(is_scored & is_urgent) * items_per_scored + count(has_only_urgency & is_urgent)
+        sums[:, index] = count(is_scored & is_urgent) * items_per_scored
+        known_count = count(has_only_urgency & is_urgent)
+        for added in range(int(known_count.max(initial=0))):  # Adding them all at once could round differently.
+            sums[:, index] += known_count > added
     return _KindSums([key for key, cis in cis_by_key.items() if cis], sums)

@@ -49,7 +49,7 @@ def upgrade_potential_of(plant: StoredPlant, scores: VisitScores) -> UpgradePote
     added_mw = added_mwh = math.nan
     added_is_bound = False
     if any(measure.status != "proposed" for measure in plant.measures):
-        accepted = Impacts(scores, plant.measures).accepted
+        accepted = Impacts(scores, plant.measures).accepted_in_any_order
         added_mw = math.fsum(measure.added_mw or 0 for measure in accepted)
         added_mwh = math.fsum(measure.gain_mwh or 0 for measure in accepted)
         added_is_bound = any(measure.gain_mwh and measure.kind in uncertain_kinds for measure in accepted)

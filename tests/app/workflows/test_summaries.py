@@ -32,7 +32,7 @@ from hydroassess_app.workflows.visits.loading import current_plant, visits_of, w
 from hydroassess_db import connection
 from hydroassess_db.store import open_store
 from public_interface import RELEASES
-from samples import PLANT, READINGS_HEADER, WIDGET, readings
+from samples import PLANT, READINGS_HEADER, WIDGET, operating_files, readings
 
 STORE = Path("hydroassess.db")
 EVERY_PLANT = SimpleNamespace(kind=StoredPlant, is_list=True)
@@ -312,6 +312,28 @@ class TestChanges:
         assert statuses() == {"accepted"}
         cedar.enter("2,turbine,runner,,1,,")
         assert statuses() == {"proposed"}
+
+    def test_an_analysis_and_its_withdrawal(self, cli, monkeypatch):
+        def efficiency_loss():
+            with store_lookup(STORE) as look_up:
+                performance = look_up(EVERY_PLANT, None)[0].performance
+            look_up.keep_summaries()
+            return performance and performance.units[0]["efficiency_loss"]
+
+        def analyze(efficiency):
+            files = operating_files(cli, {"1": (30, efficiency, 0.9, 0.9)})
+            return cli.json(f"performance analyze {files} --plant ash")["figures"]["run"]
+
+        cli.add_plant("id = 'ash'\nname = 'Ash'\n[[units]]\nid = 1\nturbine = 'francis'\ncapacity = '30 MW'\n")
+        assert efficiency_loss() is None
+        analyze(0.9 * 0.99)
+        assert efficiency_loss() == approx(0.01)
+        later_run = analyze(0.9 * 0.95)
+        assert efficiency_loss() == approx(0.05)
+        cli(f"runs withdraw {later_run} --reason Wrong")
+        assert efficiency_loss() == approx(0.01)
+        monkeypatch.delattr(contents, "analysis_of")  # From here on, only the summary can give the answer.
+        assert efficiency_loss() == approx(0.01)
 
 
 class TestTheStore:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache, cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hydroassess.assessment.measures.conditions import PlantCondition, condition_of
-from hydroassess.assessment.records import Measure, PerformanceSummary
 from hydroassess.assessment.scoring.indicators import Scorecard, score
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError
@@ -17,12 +16,10 @@ from hydroassess.framework.methods.inputs import Input
 from hydroassess.framework.runs import Run
 from hydroassess.framework.stored import StoredPlant, StoredVisit
 from hydroassess.problems import Problem
-from hydroassess.text import fold_name
-from hydroassess_app.workflows.measures.performance import analysis_of, counted_measures, decided_performance
 from hydroassess_app.workflows.methods.records import every_record, one_record
 from hydroassess_app.workflows.methods.runs import entries_in_use, withdrawn_runs
 from hydroassess_app.workflows.summaries.contents import PlantSummary, Summaries
-from hydroassess_app.workflows.visits.loading import assessment_of, current_plant
+from hydroassess_app.workflows.visits.loading import assessment_of
 from hydroassess_db.store import Store, open_store
 
 
@@ -71,18 +68,8 @@ class _PlantReader:
         self.store = store
         self.summaries = Summaries(store)
 
-    # Many plants of a fleet have no runs and no measures. One query finds that for all of them.
-    @cached_property
-    def _plants_with_runs(self) -> set[str]:
-        return self.store.plants_with_runs()
-
-    @cached_property
-    def _plants_with_measures(self) -> set[str]:
-        return self.store.plants_with_records(Measure)
-
     def plant(self, plant: PlantSummary) -> StoredPlant:
         store = self.store
-        description = cache(partial(current_plant, store, plant.id))
 
         def visits() -> list[StoredVisit]:
             return [self._visit(visit) for visit in plant.visits_made()]
@@ -95,23 +82,6 @@ class _PlantReader:
             entries = [entry for entry in entries_in_use(store, plant.id) if entry.method in methods]
             return store.run(entries[-1], plant.id) if entries else None
 
-        def performance() -> PerformanceSummary | None:
-            if fold_name(plant.id) not in self._plants_with_runs:
-                return None
-            analysis = analysis_of(store, plant.id, entries_in_use(store, plant.id))
-            if analysis is None:
-                return None
-            return decided_performance(analysis, description(), store.records(Measure, plant=plant.id))
-
-        def measures() -> list[Measure]:
-            if fold_name(plant.id) not in self._plants_with_measures:
-                return []
-            stored = counted_measures(store, description())
-            active = [visit for visit in plant.visits_made() if visit.status == "active"]
-            if active and any(measure.component for measure in stored):
-                return self.summaries.measures_as_they_count(stored, active[-1])
-            return stored
-
         return StoredPlant(
             id=plant.id,
             name=plant.name,
@@ -119,8 +89,8 @@ class _PlantReader:
             invented=plant.invented,
             capacities_mw=plant.capacities_mw,
             _visits=visits,
-            _measures=measures,
-            _performance=performance,
+            _measures=partial(self.summaries.measures, plant),
+            _performance=partial(self.summaries.performance, plant),
             _runs=runs,
             _latest_run=latest_run,
         )

@@ -20,7 +20,7 @@ from hydroassess_app.workflows.summaries.fingerprints import installation_finger
 from hydroassess_db.store import Store, Summary, SummaryStore, open_for_summaries
 
 # The kinds of summary. Those that are small are read for all plants in one query.
-PLANT, HEADLINE, SCORES, MEASURES = "plant", "headline", "scores", "measures"
+PLANT, HEADLINE, SCORES, MEASURES, PERFORMANCE = "plant", "headline", "scores", "measures", "performance"
 _SMALL_KINDS = (PLANT, HEADLINE)
 
 

@@ -6,12 +6,13 @@ No summary depends on today's date. A visit that is dated too far ahead is left 
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable
 from datetime import date
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 from hydroassess.assessment.measures.proposals import as_they_count
-from hydroassess.assessment.records import Measure
+from hydroassess.assessment.records import Measure, PerformanceSummary, Record
 from hydroassess.assessment.scoring.earlier import EarlierFinding, still_open
 from hydroassess.assessment.scoring.indicators import Scorecard, score
 from hydroassess.assessment.scoring.outline import outline
@@ -20,9 +21,21 @@ from hydroassess.assessment.scoring.visit_scores import VisitScores
 from hydroassess.assessment.visits.future import is_far_ahead
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.text import fold_name
-from hydroassess_app.workflows.summaries.cache import HEADLINE, MEASURES, PLANT, SCORES, Subject, SummaryCache
+from hydroassess_app.workflows.measures.performance import analysis_of, counted_measures, decided_performance
+from hydroassess_app.workflows.methods.runs import entries_in_use
+from hydroassess_app.workflows.summaries.cache import (
+    HEADLINE,
+    MEASURES,
+    PERFORMANCE,
+    PLANT,
+    SCORES,
+    Subject,
+    SummaryCache,
+)
 from hydroassess_app.workflows.visits.loading import current_plant, visits_of, with_earlier_visits
 from hydroassess_db.store import Store
+
+R = TypeVar("R", bound=Record)
 
 
 class PlantSummary(NamedTuple):
@@ -102,15 +115,51 @@ class Summaries:
         content = self._cache.find(_subject(HEADLINE, visit))
         return Headline(*json.loads(content)) if content else None
 
-    def measures_as_they_count(self, stored: Sequence[Measure], latest: Visit) -> list[Measure]:
-        """Return a plant's stored measures. One whose score has changed by the `latest` visit is a proposal again."""
-        subject = _subject(MEASURES, latest)
-        basis = _measures_as_text(stored)
+    def measures(self, plant: PlantSummary) -> list[Measure]:
+        """Return a plant's stored measures. One whose score has changed by the latest visit is a proposal again."""
+        active = [visit for visit in plant.visits_made() if visit.status == "active"]
+
+        def work_out() -> list[Measure]:
+            stored = counted_measures(self._store, current_plant(self._store, plant.id))
+            if active and any(measure.component for measure in stored):
+                return as_they_count(stored, self.scored(active[-1]).card)
+            return stored
+
+        subject = _subject(MEASURES, active[-1]) if active else Subject(MEASURES, fold_name(plant.id))
+        return self._records(subject, Measure, work_out)
+
+    def performance(self, plant: PlantSummary) -> PerformanceSummary | None:
+        """Return what a plant's latest analysis found for a year, without the gains that the team has given up."""
+        store = self._store
+
+        def work_out() -> list[PerformanceSummary]:
+            analysis = analysis_of(store, plant.id, entries_in_use(store, plant.id))
+            if analysis is None:
+                return []
+            measures = store.records(Measure, plant=plant.id)
+            decided = decided_performance(analysis, current_plant(store, plant.id), measures)
+            return [decided] if decided else []
+
+        found = self._records(Subject(PERFORMANCE, fold_name(plant.id)), PerformanceSummary, work_out)
+        return found[0] if found else None
+
+    @cached_property
+    def _record_and_run_ids(self) -> dict[str, list[str]]:
+        return self._store.record_and_run_ids()
+
+    def _records(self, subject: Subject, kind: type[R], work_out: Callable[[], list[R]]) -> list[R]:
+        """Return records that are worked out from a plant's stored records and runs, as well as from its changes."""
+        ids = self._record_and_run_ids.get(subject.plant_key)
+        if not ids:
+            return []
+        basis = repr(ids)
         if content := self._cache.find(subject, basis):
-            return [Measure(**fields) for fields in json.loads(content)]
-        measures = as_they_count(stored, self.scored(latest).card)
-        self._cache.add(subject, _measures_as_text(measures).encode(), basis)
-        return measures
+            return _records_from(content, kind)
+        records = work_out()
+        content = json.dumps([vars(record) for record in records]).encode()
+        if _records_from(content, kind) == records:  # JSON would turn a tuple into a list, for example.
+            self._cache.add(subject, content, basis)
+        return records
 
     def scored(self, visit: Visit) -> ScoredVisit:
         """Score a visit in full. The last is remembered, since a method often asks for several things of one visit."""
@@ -148,5 +197,5 @@ def _plant_from(content: bytes) -> PlantSummary:
     return PlantSummary(**fields, visits=visits)
 
 
-def _measures_as_text(measures: Sequence[Measure]) -> str:
-    return json.dumps([vars(measure) for measure in measures])
+def _records_from(content: bytes, kind: type[R]) -> list[R]:
+    return [kind(**fields) for fields in json.loads(content)]

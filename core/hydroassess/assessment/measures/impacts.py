@@ -78,13 +78,16 @@ class Impacts:
         )
         self._assets = {"plant": [plant], "unit": scores.units, "component": scores.components, "part": scores.parts}
 
-        # The indexes of the assets, by level, component and unit.
-        self._indexes: dict[tuple[str, str, str], list[int]] = defaultdict(list)
+    @cached_property
+    def _indexes(self) -> dict[tuple[str, str, str], list[int]]:
+        """The indexes of the assets, by level, component and unit."""
+        indexes: dict[tuple[str, str, str], list[int]] = defaultdict(list)
         for level, assets in self._assets.items():
             for index, asset in enumerate(assets):
                 component = asset.key.partition("/")[0] if level in ("component", "part") else ""
                 for unit in asset.units:
-                    self._indexes[level, component, unit].append(index)
+                    indexes[level, component, unit].append(index)
+        return indexes
 
     @cached_property
     def accepted(self) -> list[Measure]:
@@ -92,20 +95,31 @@ class Impacts:
 
         Of a group of alternatives, only the one with the largest gain counts. Once any of them is done, none counts.
         """
-        # Where merged stores differ on a measure, it counts only if all accept it, and then with its least gain.
-        agreed = []
-        for versions in self._versions:
-            if all(version.status == "accepted" for version in versions):
-                agreed.append(min(versions, key=self._worth))
-        done = [measure for measure in self._measures if measure.status == "done" and measure.group]
-        still_open = [measure for measure in agreed if not self.done_instead(measure, done)]
+        in_order = sorted(self._open_groups, key=lambda group: min(map(self._worth, group)))
+        return [self._best_of(group) for group in in_order]
 
-        # The best alternative comes last, so it overwrites the others of its group.
-        best: dict[tuple[str, str], Measure] = {}
-        for measure in sorted(still_open, key=self._worth):
-            group = fold_name(measure.group)
-            best[("group", group) if group else ("alone", measure.id)] = measure
-        return list(best.values())
+    @property
+    def accepted_in_any_order(self) -> list[Measure]:
+        """The same measures as `accepted`. This is quicker, since it seldom needs the scores of the parts."""
+        return [self._best_of(group) for group in self._open_groups]
+
+    @cached_property
+    def _open_groups(self) -> list[list[Measure]]:
+        """The accepted measures of each group of alternatives that is not done. A measure with no group is alone."""
+        done = [measure for measure in self._measures if measure.status == "done" and measure.group]
+        groups: dict[tuple[str, str], list[Measure]] = defaultdict(list)
+        for versions in self._versions:
+            # Where merged stores differ on a measure, it counts only if all accept it, and then with its least gain.
+            if any(version.status != "accepted" for version in versions):
+                continue
+            measure = versions[0] if len(versions) == 1 else min(versions, key=self._worth)
+            if not self.done_instead(measure, done):
+                group = fold_name(measure.group)
+                groups[("group", group) if group else ("alone", measure.id)].append(measure)
+        return list(groups.values())
+
+    def _best_of(self, alternatives: Sequence[Measure]) -> Measure:
+        return alternatives[0] if len(alternatives) == 1 else max(alternatives, key=self._worth)
 
     def _worth(self, measure: Measure) -> tuple[float, float, float, str]:
         """The order of alternatives: by gain, then by added capacity, then by the reliability impact removed."""
