@@ -225,7 +225,7 @@ def test_an_older_store_is_merged_and_left_as_it_is(two):
     with closing(sqlite3.connect("hydroassess.db")) as database:
         database.executescript(
             "DROP TABLE photo; DROP TABLE checksum; ALTER TABLE document DROP COLUMN version;"
-            "DROP INDEX ix_change_action;"
+            "DROP INDEX ix_change_action; DROP TABLE summary;"
             "UPDATE alembic_version SET version_num = '0003'"
         )
     before = (two.folder / "hydroassess.db").read_bytes()

@@ -125,6 +125,7 @@ def test_a_store_from_before_runs_takes_one(cedar):
     with closing(sqlite3.connect("hydroassess.db")) as store:
         store.executescript(
             "DROP TABLE run; DROP TABLE record; DROP TABLE photo; DROP TABLE checksum; DROP INDEX ix_change_action;"
+            "DROP TABLE summary;"
             "ALTER TABLE document DROP COLUMN version; UPDATE alembic_version SET version_num = '0001'"
         )
     run = run_method("hydrology power", flow="1m3/s", head="1m", plant="cedar").figures["run"]
