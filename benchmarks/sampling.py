@@ -51,17 +51,35 @@ def their_estimate(sample):
     return svy.Sample(sample, design).estimation.mean("x0", alpha=0.1).estimates[0]
 
 
+def our_calibrated_estimate(sample, totals):
+    weights = sample["weight"].to_numpy()
+    survey = Survey(weights, sample["stratum"], 1 / weights)
+    calibrated = survey.calibrated(sample["x1", "x2"].to_numpy(), [totals["x1"], totals["x2"]], plants=totals["one"])
+    return calibrated.total(sample["x0"].to_numpy())
+
+
+def their_calibrated_estimate(sample, totals):
+    design = svy.Design(stratum="stratum", wgt="weight", pop_size="count")
+    calibrated = svy.Sample(sample, design).weighting.calibrate(controls=totals, on_nonconvergence="error")
+    return calibrated.estimation.total("x0", alpha=0.1).estimates[0]
+
+
 def beside_svy(repeats):
     print("| In process, 10 strata | svy, ms | Times svy's speed | Target |\n|---|---|---|---|")
     apart = 0
     for count, n in ((365, 50), (100_000, 10_000)):
         frame = frame_of(count)
         sample = our_draw(frame, n).join(frame["stratum"].value_counts(), "stratum")
+        sample = sample.with_columns(one=1.0)
+        totals = {"one": count, "x1": frame["x1"].sum(), "x2": frame["x2"].sum()}
+        calibrations = [partial(work, sample, totals) for work in (their_calibrated_estimate, our_calibrated_estimate)]
+        apart = max(apart, abs(calibrations[1]().se / calibrations[0]().se - 1))
         sizes = dict(sample["stratum"].value_counts().rows())
         apart = max(apart, abs(our_estimate(sample).se / their_estimate(sample).se - 1))
         for name, theirs, ours in (
             (f"draw {n:,} of {count:,}", partial(their_draw, frame, sizes), partial(our_draw, frame, n)),
             (f"a mean from {n:,}", partial(their_estimate, sample), partial(our_estimate, sample)),
+            (f"a calibrated total from {n:,}", *calibrations),
         ):
             theirs()
             pairs = [(timed(theirs, 5), timed(ours, 5)) for _ in range(repeats)]

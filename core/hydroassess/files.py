@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -19,6 +20,8 @@ OWNER_ONLY_FOLDER = 0o700
 
 _BYTES_PER_MB = 2**20
 _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+_LONGEST_FILE_NAME = 100
+_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
@@ -123,3 +126,10 @@ def unwritable(
     if error.errno in _DISK_FAULTS:
         return OperationError(Problem("disk-fault", f"{message} {DISK_ADVICE}"))
     return InputError(Problem("unwritable-file", f"{message} {advice}".strip(), choices=choices))
+
+
+def file_name(text: str) -> str:
+    """Return a name that is safe for a file on any system, from the last part of a path."""
+    last_part = re.split(r"[/\\]", text)[-1]
+    name = re.sub(r"[^\w.() -]+", "-", last_part).strip(". -")[-_LONGEST_FILE_NAME:] or "file"
+    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name

@@ -7,6 +7,7 @@
 - `sample_files` reads a sample and its design from a file.
 - `estimation` has the formulas for estimates and their intervals.
 - `fleet` follows a stored program's visits, and turns them into the fleet's figures.
+- `modelling` finds each team's effect, and predicts the plants that were not visited.
 - `disclosure` keeps single plants from being seen in what is published.
 - `documents` words what is published, for readers outside the office.
 """
@@ -81,10 +82,19 @@ def register_methods() -> list[Command]:
         Command("fleet", "Follow a program's visits, and estimate the fleet's condition from them."),
         _fleet("list", "List the stored programs.", "progress:programs"),
         _fleet("status", "Show which plants are visited, waiting and overdue.", "progress:status", "program page"),
+        _fleet("assign", "Share a program's plants among its teams, at random.", "assign:assign"),
+        _fleet("plants", "List the plants that each team is to visit.", "assign:plants", "program plants"),
         _fleet("decline", "Record that a plant declines, and call on its reserve.", "responses:decline"),
+        _fleet("retire", "Record that a plant has left the fleet.", "responses:retire"),
+        _fleet("enlarge", "Draw further plants for a program.", "enlarge:enlarge"),
         _fleet("schedule", "Set the day by which a plant's visit is due.", "responses:schedule"),
         _fleet(
             "estimate", "Estimate the fleet's condition, for the program office.", "estimate:estimate", "program page"
+        ),
+        _fleet("compare", "Compare the fleet's condition on two dates.", "compare:compare"),
+        _fleet("teams", "Estimate how much higher or lower each team scores.", "teams:teams", "program page"),
+        _fleet(
+            "predict", "Predict the condition of the plants that were not visited.", "predict:predict", "program page"
         ),
         _fleet(
             "report", "Write the fleet report, which may leave the program office.", "report:report", "program file"

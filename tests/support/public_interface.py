@@ -74,6 +74,7 @@ plant export cedar --out exported.toml
 plant new dam --name Dam --unit-count 1 --capacity 5MW
 plant add dam.toml
 plant join dam --into cedar
+plant start --program valley
 guides list
 guides show turbine --variant francis
 guides export turbine

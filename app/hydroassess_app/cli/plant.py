@@ -134,6 +134,22 @@ def _blank_entry(frame_id: str | None, unit_count: int) -> Result:
 
 
 @app.command()
+def start(
+    program: Annotated[str, Option("--program", metavar="NAME", help="The stored program.")],
+    out: Annotated[
+        Path | None, Option("--out", metavar="DIR", help="The folder to write to. Default: the program's name.")
+    ] = None,
+    team: Annotated[str | None, Option("--team", metavar="NAME", help="Write only this team's plants.")] = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Write the plant files of a whole program, in a folder for each team. Files that are there already are kept."""
+    from hydroassess_app.workflows.plants.program_files import start_program
+
+    emit(start_program(program, out, team=team, db=db), as_json, everything())
+
+
+@app.command()
 def add(
     file: Annotated[Path, Argument(metavar="PLANT.toml", help="The plant file.")],
     replace: Annotated[

@@ -15,12 +15,13 @@ from hydroassess.assessment.guides.model import Guide
 from hydroassess.assessment.layout import TURBINES
 from hydroassess.assessment.plants.model import PLANT_TYPES
 from hydroassess.errors import InputError
+from hydroassess.files import file_name
 from hydroassess.framework.registry import Registry
 from hydroassess.problems import Problem
 from hydroassess_app.web import plant_form
 from hydroassess_app.web.plant_form import FORM_NAME, FormSource, Values
 from hydroassess_app.web.plants import plant_page_after
-from hydroassess_app.web.site import Site, ThisSite, Who, file_name
+from hydroassess_app.web.site import Site, ThisSite, Who
 from hydroassess_app.workflows.arguments import guide_folders
 from hydroassess_app.workflows.plants.descriptions import add_plant, store_plant
 from hydroassess_app.workflows.plants.edits import (

@@ -18,8 +18,9 @@ from pathlib import Path
 from fastapi import UploadFile
 
 from hydroassess.errors import InputError
+from hydroassess.files import file_name
 from hydroassess.problems import Problem
-from hydroassess_app.web.site import file_name, without_folder
+from hydroassess_app.web.site import without_folder
 
 _PREFIX = ".hydroassess-upload-"
 _KEY = re.compile("[0-9a-f]{32}")

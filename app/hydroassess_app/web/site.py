@@ -24,6 +24,7 @@ from hydroassess.assessment.scoring.bands import shown, shown_share
 from hydroassess.assessment.urgency import MEANINGS, NAMES
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError
+from hydroassess.files import file_name
 from hydroassess.problems import Problem
 from hydroassess.text import count, one_line
 from hydroassess_app.web.guard import Access
@@ -35,11 +36,10 @@ from hydroassess_reports.render.html import block_environment
 
 HERE = Path(__file__).parent
 T = TypeVar("T")
-LONGEST_NAME = 100  # of an assessor, or of a file
+LONGEST_NAME = 100  # of an assessor
 _YEAR_SECONDS = 365 * 86_400
 _OPEN_VISITS = 3  # kept in memory
 _MOST_FORM_FIELDS = 2000
-_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 
 class Site:
@@ -170,10 +170,3 @@ def visit_url(visit: Visit) -> str:
 
 def go(url: str) -> RedirectResponse:
     return RedirectResponse(url, 303)
-
-
-def file_name(text: str) -> str:
-    """Return a name that is safe for a file on any system, from the last part of a path."""
-    last_part = re.split(r"[/\\]", text)[-1]
-    name = re.sub(r"[^\w.() -]+", "-", last_part).strip(". -")[-LONGEST_NAME:] or "file"
-    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name

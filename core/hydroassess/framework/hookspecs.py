@@ -16,7 +16,7 @@ import pluggy
 from hydroassess.tabular.file_format import Reader
 
 HOOK_VERSION = 2
-SLOTS = ("plan", "scenarios", "risk", "performance", "program page", "program file", "programs page")
+SLOTS = ("plan", "scenarios", "risk", "performance", "program page", "program file", "programs page", "program plants")
 
 hookspec = pluggy.HookspecMarker("hydroassess")
 hookimpl = pluggy.HookimplMarker("hydroassess")
@@ -35,7 +35,7 @@ class Command:
     target
         The method, as "module:attribute". Without a target, this only gives a group of commands its summary.
     slot
-        Asks the host to show the method in a place of its own. There are seven slots:
+        Asks the host to show the method in a place of its own. There are eight slots:
 
         - "plan": its latest stored run is the investment plan of the assessment report.
         - "scenarios": its latest stored run follows that plan, as a comparison of budgets.
@@ -44,6 +44,8 @@ class Command:
         - "program page": the app shows its result for each program. It must have an input called `program`.
         - "program file": the app offers its result for each program as a file. It must have that input too.
         - "programs page": the app shows its result beside the list of programs.
+        - "program plants": its table `plants` lists the plants that `plant start` writes files for. It must have
+          the inputs `program` and `team`, and the columns `plant`, `team` and `stored_as`.
     """
 
     path: str

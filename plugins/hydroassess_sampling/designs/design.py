@@ -57,7 +57,7 @@ def design_of(inventory: Inventory, settings: DesignSettings) -> Design:
     probabilities = np.ones(len(inventory))
     if len(free_rows):
         free_size = None if size is None else size[free_rows]
-        probabilities[free_rows] = _probabilities(settings, left_to_draw, strata.codes[free_rows], free_size)
+        probabilities[free_rows] = chance_probabilities(settings, left_to_draw, strata.codes[free_rows], free_size)
     balancing = balancing_of(inventory.columns, settings.balance, probabilities, strata.codes, size)
     return Design(inventory, settings, strata, probabilities, size, balancing)
 
@@ -110,7 +110,7 @@ def _setting_problems(settings: DesignSettings) -> list[Problem]:
     return problems
 
 
-def _probabilities(settings: DesignSettings, n: int, codes: Ints, size: Floats | None) -> Floats:
+def chance_probabilities(settings: DesignSettings, n: int, codes: Ints, size: Floats | None) -> Floats:
     """Return the probabilities of the plants that the user did not include. `codes` has the stratum of each."""
     codes = np.unique(codes, return_inverse=True)[1]  # a stratum may have no such plants
     counts = np.bincount(codes)

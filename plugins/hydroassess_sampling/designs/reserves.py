@@ -46,23 +46,26 @@ def stand_ins(
     stratum_of: Mapping[str, str],
     declined: Collection[str],
     certain: Collection[str],
+    retired: Collection[str] = (),
 ) -> dict[str, str | None]:
     """Return the stand-in for each drawn plant that declined, or None if it has none. Plants are given by their ids.
 
-    The stand-in is the plant's first reserve that has not declined. If there is none, it borrows a reserve from another
-    plant of its stratum. The order of the refusals does not matter, and a later refusal never sends a stand-in away.
+    The stand-in is the plant's first reserve that has not declined or retired. If there is none, it borrows a reserve
+    from another plant of its stratum. The order of the refusals does not matter, and a later refusal never sends a
+    stand-in away.
     """
+    unavailable = {*declined, *retired}
     stand_in_for: dict[str, str | None] = {}
     for plant, plant_reserves in reserves.items():
         if plant in declined:
-            stand_in_for[plant] = _first_free(plant_reserves, declined)
+            stand_in_for[plant] = _first_free(plant_reserves, unavailable)
 
     for plant in list(stand_in_for):
         if stand_in_for[plant] is not None or plant in certain:
             continue
         all_reserves = chain.from_iterable(reserves.values())
         of_same_stratum = (reserve for reserve in all_reserves if stratum_of[reserve] == stratum_of[plant])
-        stand_in_for[plant] = _first_free(of_same_stratum, {*declined, *stand_in_for.values()})
+        stand_in_for[plant] = _first_free(of_same_stratum, {*unavailable, *stand_in_for.values()})
     return stand_in_for
 
 

@@ -7,7 +7,8 @@ figure that a reader could get by subtracting one published figure from another.
 
 - `small_groups` applies the rule to one mean, and to the breakdowns of one report.
 - `shares` applies it to shares, which can also reveal the few plants that are inside or outside them.
-- `public_tables` puts those two together, to make the tables of the fleet report.
+- `weightings` applies it to the figures that an adjustment of the weights adds.
+- `public_tables` puts those together, to make the tables of the fleet report.
 - `differences` compares a new output with an earlier one.
 - `publishing` checks a new output against all earlier ones, and records it for the next.
 - `anonymous_rows` makes sure that five rows of the export fit whatever a reader knows about a plant.

@@ -25,6 +25,7 @@ from hydroassess_sampling.wording import count_plants, folded
 
 SHORT_ID = 8
 URGENCY = "urgency"  # the topic of the shares by urgency
+_WEIGHTS = "weights"  # the topic under which an output on a program records each plant's weight
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +55,9 @@ class Draft:
         program: str = "",
         subject: str = "",
         outside: Sequence[str] = (),
+        weights: Mapping[str, float] | None = None,
     ) -> None:
+        """`weights` has the weight of each assessed plant of the program, if the output's figures are weighted."""
         self._new = Publication(
             id=uuid.uuid4().hex,
             command=command,
@@ -74,6 +77,9 @@ class Draft:
         self._copies = [output for output in self.earlier if self._is_same_output(output)]
         if not self._copies:
             self._check_plants(options.supersede)
+        if weights:
+            self.record(_WEIGHTS, {plant: state_of(weight) for plant, weight in weights.items()})
+            self._check_weights(options.supersede)
 
     def may_show(self, topic: str, states: Mapping[str, str]) -> bool:
         """Return whether a figure that rests on these plants may be shown. If so, it is recorded as shown."""
@@ -149,8 +155,34 @@ class Draft:
                 "the figures of those plants. Wait until five plants differ."
             )
             raise InputError(Problem("too-few-plants-differ", message, choices=self._ways_forward(in_the_way)))
-        self._superseded = in_the_way
-        self.earlier = [output for output in self.earlier if output not in in_the_way]
+        self._supersede(in_the_way)
+
+    def _check_weights(self, supersede: bool) -> None:
+        """In any group, a change of weights may fall on one plant. So the same visits go out under one set only."""
+        in_the_way = [output for output in self.earlier if self._differs_only_in_weights(output)]
+        if in_the_way and not supersede:
+            message = (
+                f"This output has the same visits as {some(map(_described, in_the_way), 5)}, but other weights. They "
+                "change when a plant declines or retires, or when other columns are adjusted for. Anyone who compared "
+                "the outputs could work out the figures of single plants. Wait until five plants differ."
+            )
+            choices = [Choice.check("adjust", when="To use the earlier weights"), *self._ways_forward(in_the_way)]
+            raise InputError(Problem("weights-differ", message, choices=choices))
+        self._supersede(in_the_way)
+
+    def _differs_only_in_weights(self, earlier: Publication) -> bool:
+        new = self._new
+        new_weights, earlier_weights = new.states[_WEIGHTS], earlier.states.get(_WEIGHTS, {})
+        if earlier.program != new.program or new_weights.keys() != earlier_weights.keys():
+            return False
+        new_states, earlier_states = new.states[CONDITION], earlier.states[CONDITION]
+        in_both = new_states.keys() & earlier_states.keys()
+        return new_weights != earlier_weights and all(new_states[plant] == earlier_states[plant] for plant in in_both)
+
+    def _supersede(self, outputs: Sequence[Publication]) -> None:
+        self._superseded += outputs
+        self.earlier = [output for output in self.earlier if output not in outputs]
+        self._copies = [output for output in self._copies if output not in outputs]
 
     def _ways_forward(self, in_the_way: Sequence[Publication]) -> list[Choice]:
         choices = []
@@ -207,6 +239,10 @@ def kind_urgency_states(tallies: Sequence[Tally], level: str, key: str) -> dict[
         for tally in tallies
         if (level, key) in tally.sums
     }
+
+
+def weights_by_plant(assessed: Assessed) -> dict[str, float]:
+    return dict(zip([tally.plant for tally in assessed.tallies], assessed.weights.tolist(), strict=True))
 
 
 def plants_outside(assessed: Assessed) -> list[str]:

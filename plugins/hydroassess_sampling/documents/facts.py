@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from hydroassess import InputError, Result
 from hydroassess_sampling.designs.settings import DesignSettings
+from hydroassess_sampling.disclosure.weightings import public_differences
 from hydroassess_sampling.documents.naming import Naming, in_sentence
+from hydroassess_sampling.fleet.adjustment import LeftOut
 from hydroassess_sampling.fleet.assessed import Assessed
 from hydroassess_sampling.fleet.records import Population
-from hydroassess_sampling.fleet.response_counts import ResponseCounts, response_counts
+from hydroassess_sampling.fleet.response import Response, ResponseCounts
 from hydroassess_sampling.fleet.roster import Roster
 from hydroassess_sampling.fleet.tallies import equipment_names
 
@@ -39,11 +41,20 @@ class Facts:
     """`strata` has the combinations in each stratum, by its label. A merged stratum has several.
 
     `equipment` has the name of each kind of component. `visits` has the days of the first and last visits.
+    `frame_plants` counts the plants that the sample was drawn from, of which some have since `retired`.
+    `declined_more` has the header and the value of each group whose plants declined more often than the others.
+    `adjusted_for` has the headers of the columns that the weights were adjusted for.
     """
 
     naming: Naming
     population: Population | None
+    frame_plants: int
+    retired: int
     response: ResponseCounts
+    declined_more: Sequence[tuple[str, str]]
+    adjusted_for: Sequence[str]
+    not_adjusted_for: Sequence[LeftOut]
+    is_enlarged: bool
     settings: DesignSettings
     columns: DesignColumns
     strata: Mapping[str, Sequence[Combination]]
@@ -91,10 +102,17 @@ class ReportResult(Result):
 def facts_of(assessed: Assessed, naming: Naming, population: Population | None) -> Facts:
     roster = assessed.roster
     days = sorted(tally.date for tally in assessed.tallies)
+    response = Response(roster, assessed.rows)
     return Facts(
         naming=naming,
         population=population,
-        response=response_counts(assessed),
+        frame_plants=len(roster.inventory),
+        retired=int((~roster.in_fleet).sum()),
+        response=response.counts,
+        declined_more=[(one.attribute, one.group) for one in public_differences(response.differences())],
+        adjusted_for=[factor.header for factor in assessed.adjustment.factors],
+        not_adjusted_for=assessed.adjustment.left_out,
+        is_enlarged=bool(roster.enlargements),
         settings=roster.settings,
         columns=design_columns(roster),
         strata=_combinations_in_strata(roster),

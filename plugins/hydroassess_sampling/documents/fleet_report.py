@@ -25,8 +25,9 @@ _ROUNDING = (
     "so 0% can stand for a small share. Totals are rounded to two digits."
 )
 _OTHER_ERRORS = (
-    "The intervals allow only for the chance of the draw. They do not allow for owners who decline, for teams that "
-    "score differently, or for the weights that the scoring guides give to each part."
+    "The intervals allow only for the chance of the draw. They do not allow for teams that score differently, or for "
+    "the weights that the scoring guides give to each part. Nor do they allow for any difference between the owners "
+    "who decline and the others that the weights were not adjusted for."
 )
 
 
@@ -34,7 +35,7 @@ def fleet_report(result: ReportResult, units: str) -> blocks.Report:
     facts = replace(result.facts, naming=result.facts.naming.in_units(units))
     content = list(summary(result, facts))
     if result.figures["mean_pci"] is None:
-        content += sample.fleet_and_draw(result, facts)
+        content += sample.fleet_and_draw(facts)
     else:
         content += [
             blocks.Contents(),
@@ -42,7 +43,7 @@ def fleet_report(result: ReportResult, units: str) -> blocks.Report:
             *findings.components(result, facts),
             *findings.breakdowns(result, facts),
             *findings.upgrades(result),
-            *sample.fleet_and_draw(result, facts),
+            *sample.fleet_and_draw(facts),
             *_limits(result, facts),
             *sample.beside_the_fleet(result, facts),
             *findings.equipment_in_groups(result, facts),
@@ -60,6 +61,10 @@ def _subtitle(facts: Facts) -> str:
 
 def _limits(result: ReportResult, facts: Facts) -> Iterator[blocks.Block]:
     paragraphs = [caveats.SCOPE, _OTHER_ERRORS, *caveats.messages(result, caveats.ON_CONDITION)]
+    for header, reason in facts.not_adjusted_for:
+        paragraphs.append(
+            f"The weights are not adjusted for {facts.naming.column_in_sentence(header)}, because {reason}."
+        )
     if uncovered := coverage(result.figures, facts):
         paragraphs.append(f"{uncovered} Such shares are rounded up, because an exact share could identify a plant.")
     for attribute in result.left_out:

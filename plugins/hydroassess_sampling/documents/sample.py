@@ -30,33 +30,42 @@ _REPLICATED = {
 }
 
 
-def population_in_brief(facts: Facts, fleet_plants: int) -> str:
-    population = facts.population
-    opening = f"This report estimates the condition of a fleet of {count_plants(fleet_plants)} from a random sample."
-    if facts.response.drawn == fleet_plants:
-        opening = f"This report is on a fleet of {count_plants(fleet_plants)}, all of which are to be assessed."
+def population_in_brief(facts: Facts) -> str:
+    fleet = count_plants(facts.frame_plants - facts.retired)
+    if facts.response.drawn == facts.frame_plants:
+        return f"This report is on a fleet of {fleet}, all of which are to be assessed. {what_the_fleet_is(facts)}"
+    return f"This report estimates the condition of a fleet of {fleet} from a random sample. {what_the_fleet_is(facts)}"
+
+
+def what_the_fleet_is(facts: Facts) -> str:
+    """Return the rules that made the fleet from the inventory, and how many plants they left out."""
+    population, inventory = facts.population, facts.naming.inventory
     if population is None:
-        return f"{opening} The fleet was taken from {facts.naming.inventory}. {_NO_RECORD}"
-    if not population.filters:
-        return f"{opening} The fleet is every plant in {facts.naming.inventory}."
-    rules = "; ".join(in_sentence(_rule(row_filter, facts, fleet_plants)) for row_filter in population.filters)
-    return (
-        f"{opening} The fleet was chosen from the {count_plants(population.inventory_plants)} in "
-        f"{facts.naming.inventory}, by {'this rule' if len(population.filters) == 1 else 'these rules'}: {rules}. "
-        f"The report says nothing about the {count_plants(population.inventory_plants - fleet_plants)} left out."
-    )
+        sentences = [f"The fleet was taken from {inventory}.", _NO_RECORD]
+    elif not population.filters:
+        sentences = [f"The fleet is every plant in {inventory}."]
+    else:
+        rules = [in_sentence(_rule(row_filter, facts, facts.frame_plants)) for row_filter in population.filters]
+        sentences = [
+            f"The fleet was chosen from the {count_plants(population.inventory_plants)} in {inventory}, by "
+            f"{'this rule' if len(rules) == 1 else 'these rules'}: {'; '.join(rules)}.",
+            f"The report says nothing about the {count_plants(population.inventory_plants - facts.frame_plants)} left "
+            "out.",
+        ]
+    if facts.retired:
+        sentences.append(f"The fleet no longer includes {count_plants(facts.retired)} that retired.")
+    return " ".join(sentences)
 
 
-def fleet_and_draw(result: ReportResult, facts: Facts) -> Iterator[blocks.Block]:
-    fleet_plants = result.figures["frame_size"]
+def fleet_and_draw(facts: Facts) -> Iterator[blocks.Block]:
     yield blocks.Heading("The fleet and the sample")
     if facts.population and facts.population.filters:
-        yield from _filters(facts.population, facts, fleet_plants)
-    yield blocks.Text(" ".join(_design_sentences(facts, fleet_plants)))
+        yield from _filters(facts.population, facts, facts.frame_plants)
+    yield blocks.Text(" ".join(_design_sentences(facts, facts.frame_plants)))
 
 
 def _filters(population: Population, facts: Facts, fleet_plants: int) -> Iterator[blocks.Block]:
-    sentences = [f"The fleet has {fleet_plants:,} of the inventory's {count_plants(population.inventory_plants)}."]
+    sentences = [f"The rules leave {fleet_plants:,} of the inventory's {count_plants(population.inventory_plants)}."]
     # The capacity of only a few plants that were left out could name them.
     if population.capacity_share is not None and population.inventory_plants - fleet_plants >= FEWEST_PLANTS:
         capacity = facts.naming.column_in_sentence(facts.columns.capacity)
@@ -114,14 +123,16 @@ def _design_sentences(facts: Facts, fleet_plants: int) -> list[str]:
         sentences = [f"The sample of {count_plants(facts.response.drawn)} was drawn at random."]
         if columns.strata:
             sentences.append(
-                f"The fleet was first divided into groups by {_listed(naming, columns.strata)}. Each such group is "
+                f"The fleet was first divided into groups by {listed(naming, columns.strata)}. Each such group is "
                 "called a stratum, and was sampled separately."
             )
         sentences.append(_chances(facts))
+        if facts.is_enlarged:
+            sentences.append("The sample began smaller, and was enlarged by drawing again in the same way.")
         if settings.include:
             sentences.append(f"As an exception, the program itself chose {count_plants(len(settings.include))}.")
         if columns.balance:
-            sentences.append(f"The draw was balanced, so as to match the fleet in {_listed(naming, columns.balance)}.")
+            sentences.append(f"The draw was balanced, so as to match the fleet in {listed(naming, columns.balance)}.")
         sentences.append(
             "Each assessed plant has a weight, which is the number of the fleet's plants that it stands for. A plant "
             "that was certain to be drawn stands only for itself."
@@ -144,7 +155,7 @@ def _chances(facts: Facts) -> str:
     return f"A larger plant was more likely to be drawn, in proportion to {size}."
 
 
-def _listed(naming: Naming, headers: Sequence[str]) -> str:
+def listed(naming: Naming, headers: Sequence[str]) -> str:
     *others, last = dict.fromkeys(map(naming.column_in_sentence, headers))
     return f"{', '.join(others)} and {last}" if others else last
 

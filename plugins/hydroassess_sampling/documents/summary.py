@@ -8,10 +8,11 @@ from hydroassess import blocks, count
 from hydroassess_sampling.documents import caveats, numbers
 from hydroassess_sampling.documents.facts import Facts, ReportResult
 from hydroassess_sampling.documents.findings import upgrade_sentences
-from hydroassess_sampling.documents.sample import population_in_brief
+from hydroassess_sampling.documents.naming import in_sentence
+from hydroassess_sampling.documents.sample import listed, population_in_brief
 from hydroassess_sampling.figures import Row
 from hydroassess_sampling.fleet.assessed import INVENTED
-from hydroassess_sampling.fleet.response_counts import ResponseCounts
+from hydroassess_sampling.fleet.response import ResponseCounts
 from hydroassess_sampling.wording import count_plants
 
 _HEADLINE_SHARES = {
@@ -31,9 +32,9 @@ def summary(result: ReportResult, facts: Facts) -> Iterator[blocks.Block]:
     yield blocks.Heading("Summary")
     if facts.is_invented:
         yield blocks.Text(INVENTED.message, "warning")
-    yield blocks.Text(population_in_brief(facts, figures["frame_size"]))
+    yield blocks.Text(population_in_brief(facts))
     yield _response_figures(facts.response)
-    yield blocks.Text(_response_in_words(facts.response))
+    yield blocks.Text(_response_in_words(facts))
     if figures["mean_pci"] is None:
         for message in caveats.messages(result, ["estimates-withheld"]):
             yield blocks.Text(message, "warning")
@@ -42,6 +43,8 @@ def summary(result: ReportResult, facts: Facts) -> Iterator[blocks.Block]:
     yield blocks.Heading("What was found", 2)
     yield _headline_figures(figures)
     yield blocks.Text(_condition_in_words(figures))
+    if adjustment := _adjustment_in_words(figures, facts):
+        yield blocks.Text(adjustment)
     if sentences := upgrade_sentences(result):
         yield blocks.Text(" ".join(sentences))
     if uncovered := coverage(figures, facts):
@@ -76,11 +79,24 @@ def _response_figures(response: ResponseCounts) -> blocks.Figures:
         "Replaced by a reserve": response.replaced,
         "Still to be assessed": response.outstanding,
     }
-    return blocks.Figures([(title, blocks.Entry(f"{number:,}")) for title, number in counts.items()])
+    figures = [(title, blocks.Entry(f"{number:,}")) for title, number in counts.items()]
+    if response.rate is not None:
+        figures.insert(0, ("Response rate", blocks.Entry(f"{response.rate:.0%}")))
+    return blocks.Figures(figures)
 
 
-def _response_in_words(response: ResponseCounts) -> str:
+def _response_in_words(facts: Facts) -> str:
+    response, naming = facts.response, facts.naming
     sentences = _declines_in_words(response) if response.declined else ["No plant has declined to take part."]
+    for header, value in facts.declined_more:
+        sentences.append(
+            f'Plants whose {in_sentence(naming.column_with_unit(header))} is "{naming.value(header, value)}" declined '
+            "more often than the others."
+        )
+    if response.declined and not facts.adjusted_for:
+        sentences.append("If the plants that declined differ from the others, the estimates are biased.")
+    if response.retired:
+        sentences.append(f"{count_plants(response.retired)} of the sample retired.")
     if response.outstanding:
         sentences.append("This is an interim report, and its figures may change as the remaining visits are made.")
     return " ".join(sentences)
@@ -98,8 +114,20 @@ def _declines_in_words(response: ResponseCounts) -> list[str]:
         )
     if response.unfilled:
         sentences.append(f"{count(response.unfilled, 'place')} could not be filled.")
-    sentences.append("If the plants that declined differ from the others, the estimates are biased.")
     return sentences
+
+
+def _adjustment_in_words(figures: Row, facts: Facts) -> str:
+    if not facts.adjusted_for:
+        return ""
+    sentences = [f"The assessed plants were weighted to match the fleet in {listed(facts.naming, facts.adjusted_for)}."]
+    if unadjusted := numbers.indicator(figures, "unadjusted_mean_pci"):
+        sentences.append(f"Without that adjustment, the mean condition would be {unadjusted}.")
+    if facts.response.declined:
+        sentences.append(
+            "If the plants that declined differ from the others in any other way, the estimates are biased."
+        )
+    return " ".join(sentences)
 
 
 def _headline_figures(figures: Row) -> blocks.Figures:

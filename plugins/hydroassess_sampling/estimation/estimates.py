@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, stdtrit
+from scipy.special import stdtrit
 
 from hydroassess_sampling.arrays import Floats, Ints, Mask, first_rows, floats, group_codes, group_sums
-from hydroassess_sampling.estimation.variance import Variance, ratio_variance, total_variance
+from hydroassess_sampling.estimation.calibration import Calibration, Method
+from hydroassess_sampling.estimation.share_intervals import ROUNDING_ERROR, binomial_interval, kish_size
+from hydroassess_sampling.estimation.variance import (
+    Variance,
+    are_equal_within_strata,
+    ratio_variance,
+    satterthwaite_df,
+    shares_of_denominator,
+    total_variance,
+)
 
-_ROUNDING_ERROR = 1e-12
 _FEWEST_ROWS_FOR_SLOPE = 3
 _LEAST_ROOM_FOR_LEVERAGE = 0.1  # a residual is enlarged at most ten times
 
@@ -110,6 +120,85 @@ class Survey:
             self._regressors = (floats(balance).reshape(row_count, -1).T * self._weights).T[plant_rows]
         self._is_by_chance = self._probabilities < 1
         self._has_lone_plant = bool((np.bincount(self._strata, self._is_by_chance) == 1).any())
+        self._calibration: Calibration | None = None
+        self._corrects_leverage = False
+
+    @property
+    def weights(self) -> Floats:
+        """The weight of each row, after any calibration."""
+        return self._weights
+
+    def calibrated(
+        self,
+        known: ArrayLike,
+        totals: ArrayLike,
+        method: Method = "linear",
+        *,
+        plants: float | None = None,
+        jackknife: bool | None = None,
+    ) -> Survey:
+        """Return the same sample, with weights that give some known totals.
+
+        Parameters
+        ----------
+        known : array_like
+            A column for each variable whose total is known. For a group, give 1 in its rows and 0 in the others.
+        totals : array_like
+            The total of each column over the whole fleet.
+        method : {"linear", "raking"}, default "linear"
+            Linear weights can be negative. Raked weights cannot.
+        plants : float, optional
+            The number of plants in the fleet, which is always one of the totals. By default it is the sum of the
+            plants' weights.
+        jackknife : bool, optional
+            Whether to enlarge each residual for its leverage. Without that, the intervals of a small sample are too
+            short. By default it is done if the weights differ within a stratum.
+
+        Returns
+        -------
+        Survey
+            Its standard errors allow for the calibration, and give no credit for balance.
+
+        Raises
+        ------
+        ValueError
+            If no such weights give the totals.
+
+        Notes
+        -----
+        All the rows of a plant change by one factor. A plant that was certain to be drawn keeps its weight.
+
+        References
+        ----------
+        Deville and Särndal (1992).
+
+        Examples
+        --------
+        Four plants were drawn from twenty. One of them is private, but the fleet has eight private plants.
+
+        >>> Survey([5, 5, 5, 5]).calibrated([1, 0, 0, 0], [8]).weights.round(6).tolist()
+        [8.0, 4.0, 4.0, 4.0]
+        """
+        if self._calibration is not None:
+            raise ValueError("This sample is calibrated already. Give all the totals at once.")
+        columns = floats(known).reshape(len(self._weights), -1).T
+        plant_weights = self._plant_weights
+        plant_values = [self._sum_by_plant(self._weights * column) / plant_weights for column in columns]
+        calibration = Calibration(
+            plant_weights,
+            np.column_stack([np.ones(len(plant_weights)), *plant_values]),
+            np.r_[plant_weights.sum() if plants is None else plants, floats(totals).ravel()],
+            method,
+            self._is_by_chance,
+            is_count_known=plants is not None,
+        )
+        survey = copy.copy(self)
+        survey._calibration = calibration
+        survey._corrects_leverage = self._has_uneven_weights if jackknife is None else jackknife
+        survey._has_uneven_weights = True
+        factors = calibration.factors if self._plant_of_row is None else calibration.factors[self._plant_of_row]
+        survey._weights = self._weights * factors
+        return survey
 
     def total(self, values: ArrayLike, domain: ArrayLike | None = None, whole: bool = False) -> Estimate:
         """Estimate the fleet's total, as ``sum(weights * values)``.
@@ -200,6 +289,11 @@ class Survey:
 
         If p or the standard error is 0, or p is 1, the size is the number of plants.
 
+        In a draw by size, most samples miss the few heavy plants that are in a rare share. The standard error is then
+        far too small. So wherever the weights w differ within a stratum, the size is at most Kish's::
+
+            sum(w) ** 2 / sum(w ** 2)
+
         References
         ----------
         Korn and Graubard (1998).
@@ -208,18 +302,52 @@ class Survey:
         if not estimate.df:
             return estimate
         share = min(max(estimate.value, 0), 1)
-        variance_of_one_row = share * (1 - share)
-        effective_size = float(estimate.plants)
-        if variance_of_one_row > _ROUNDING_ERROR and estimate.se > _ROUNDING_ERROR:
-            row_count = int((self._domain_rows(domain) & (floats(per) != 0)).sum())
-            effective_size = variance_of_one_row / estimate.se**2 * (self._t(row_count - 1) / self._t(estimate.df)) ** 2
+        counts = np.where(self._domain_rows(domain), floats(per), 0)
+        low, high = binomial_interval(share, self._effective_size(share, estimate, counts), self._confidence)
+        return replace(estimate, value=share, low=low, high=high)
 
-        tail = (1 - self._confidence) / 2
-        hits = share * effective_size
-        misses = effective_size - hits
-        low = betaincinv(hits, misses + 1, tail) if share > _ROUNDING_ERROR else 0
-        high = betaincinv(hits + 1, misses, 1 - tail) if share < 1 - _ROUNDING_ERROR else 1
-        return replace(estimate, value=share, low=float(low), high=float(high))
+    def regression(self, y: ArrayLike, x: ArrayLike, domain: ArrayLike | None = None) -> list[Estimate]:
+        """Estimate the coefficients of a linear regression in the fleet, by least squares with the sample's weights.
+
+        Parameters
+        ----------
+        y : array_like
+            The value in each row.
+        x : array_like
+            A column for each term. The intercept is added.
+        domain
+            As for `total`.
+
+        Returns
+        -------
+        list of Estimate
+            The intercept, and then the coefficient of each term. Each has a t interval.
+
+        Raises
+        ------
+        ValueError
+            If a term is constant, or follows from the others.
+
+        Notes
+        -----
+        The standard errors are by Taylor linearization, as in R's `svyglm`. Each term takes one degree of freedom.
+        """
+        is_inside = self._domain_rows(domain)
+        terms = np.column_stack([np.ones(len(is_inside)), floats(x).reshape(len(is_inside), -1)])
+        scales = np.abs(terms[is_inside]).max(axis=0, initial=ROUNDING_ERROR)
+        terms = terms / scales * is_inside[:, None]
+        if np.linalg.matrix_rank(terms) < len(scales):
+            raise ValueError("A term is constant, or follows from the others.")
+        # Each coefficient is a weighted total of y, with these multipliers.
+        multipliers = np.linalg.solve((terms.T * self._weights) @ terms, terms.T)
+        coefficients = multipliers @ self._weighted(y, is_inside)
+        residuals = floats(y) - terms @ coefficients
+
+        estimates = []
+        for coefficient, multiplier, scale in zip(coefficients, multipliers, scales, strict=True):
+            error = self.total(multiplier * residuals / scale, is_inside)
+            estimates.append(self._coefficient(float(coefficient / scale), error, error.df - (len(scales) - 1)))
+        return estimates
 
     def slope(self, x: ArrayLike, y: ArrayLike, rows: ArrayLike | None = None) -> Estimate:
         """Estimate the slope of y on x in the fleet, by least squares with the sample's weights.
@@ -259,13 +387,48 @@ class Survey:
         leverage = self._weights * (point_counts / point_weights.sum() + x_squares / x_scatter)
         residuals = group_sums(row_of_point, x * (y - slope * x), row_count)
         error = self.ratio(residuals / np.maximum(1 - leverage, _LEAST_ROOM_FOR_LEVERAGE), x_squares, point_counts > 0)
-        df = error.df - 1  # the intercept takes one
+        return self._coefficient(slope, error, error.df - 1)  # the intercept takes one degree of freedom
+
+    @cached_property
+    def _plant_weights(self) -> Floats:
+        """The weight of each plant, before any calibration. Its rows may weigh more, if they stand for other rows."""
+        if self._plant_of_row is None:
+            return self._weights
+        if self._probabilities.all():
+            return 1 / self._probabilities
+        lightest = np.full(len(self._strata), np.inf)
+        np.minimum.at(lightest, self._plant_of_row, self._weights)
+        return lightest
+
+    @cached_property
+    def _has_uneven_weights(self) -> bool:
+        """Whether the weights differ within a stratum, as they do in a draw by size."""
+        return not are_equal_within_strata(self._plant_weights, self._strata, self._is_by_chance)
+
+    def _effective_size(self, share: float, estimate: Estimate, counts: Floats) -> float:
+        """Return the size of a simple random sample that would be as precise. `counts` has the items in each row."""
+        variance_of_one_row = share * (1 - share)
+        if variance_of_one_row <= ROUNDING_ERROR or estimate.se <= ROUNDING_ERROR:
+            # Nothing shows how alike the items of a plant are, so each plant counts as one.
+            if self._has_uneven_weights:
+                is_used = self._sum_by_plant(counts) != 0
+                row_counts = self._sum_by_plant(np.ones(len(counts)))
+                return kish_size((self._sum_by_plant(self._weights) / row_counts)[is_used])
+            return estimate.plants
+        t_ratio = self._t(int(np.count_nonzero(counts)) - 1) / self._t(estimate.df)
+        size = variance_of_one_row / estimate.se**2 * t_ratio**2
+        if self._has_uneven_weights:
+            return min(size, kish_size(self._weights, counts))
+        return size
+
+    def _coefficient(self, value: float, error: Estimate, df: int) -> Estimate:
+        """Return a coefficient of a regression, with the standard error of `error`."""
         if df >= 1:
             margin = self._t(df) * error.se
-            return Estimate(slope, error.se, slope - margin, slope + margin, df, error.plants)
+            return Estimate(value, error.se, value - margin, value + margin, df, error.plants)
         if error.se == 0:  # every plant is in the sample
-            return replace(error, value=slope, low=slope, high=slope)
-        return Estimate(slope, plants=error.plants)
+            return replace(error, value=value, low=value, high=value)
+        return Estimate(value, plants=error.plants)
 
     def _domain_rows(self, domain: ArrayLike | None) -> Mask:
         return np.ones(len(self._weights), bool) if domain is None else np.asarray(domain, bool)
@@ -303,6 +466,8 @@ class Survey:
 
     def _variance(self, numerators: Floats, denominators: Floats | None, chance_plants: int) -> Variance:
         """The variance functions take many samples at once. `[None]` makes this one sample a batch of one."""
+        if self._calibration is not None:
+            return self._calibrated_variance(self._calibration, numerators, denominators)
         # Balance holds for the fleet, and not for a small domain. There the regression would only hide real scatter.
         regressors = None
         if self._regressors is not None and 2 * chance_plants > self._is_by_chance.sum():
@@ -311,6 +476,26 @@ class Survey:
         if denominators is None:
             return total_variance(self._sum_by_plant(numerators)[None], *design)
         return ratio_variance(self._sum_by_plant(numerators)[None], self._sum_by_plant(denominators)[None], *design)
+
+    def _calibrated_variance(
+        self, calibration: Calibration, numerators: Floats, denominators: Floats | None
+    ) -> Variance:
+        probabilities = self._probabilities[None]
+        weighted = self._sum_by_plant(numerators)
+        most_df = len(weighted)
+        if denominators is not None:
+            per = self._sum_by_plant(denominators)
+            weighted = (weighted - weighted.sum() / per.sum() * per) / per.sum()
+            if self._corrects_leverage:
+                # The calibration allows for a plant's pull on the whole fleet. In a domain, it pulls harder.
+                shares = shares_of_denominator(per[None])
+                shares_of_fleet = shares_of_denominator(self._sum_by_plant(self._weights)[None])
+                weighted = weighted * np.maximum((1 - shares_of_fleet) / (1 - shares), 1)[0]
+                most_df = int(satterthwaite_df(shares, probabilities)[0])
+        residuals = calibration.residuals(weighted, self._strata if self._corrects_leverage else None)
+        variance = total_variance(residuals[None], probabilities, self._strata[None])
+        # The count of plants has taken its degree of freedom already, as the mean of a stratum.
+        return Variance(variance.value, np.minimum(variance.df - (calibration.term_count - 1), most_df))
 
 
 def response_rates(strata: Ints, probabilities: Floats, has_value: Mask) -> Floats:

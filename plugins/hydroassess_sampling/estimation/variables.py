@@ -27,16 +27,23 @@ class Domain(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """One column to estimate, on the rows that have a value. `fleet` is the whole fleet, or what a filter chose."""
+    """One column to estimate, on the rows that have a value. `fleet` is the whole fleet, or what a filter chose.
+
+    If the `survey` is calibrated, `unadjusted` is the same sample with the weights of its design.
+    """
 
     name: str
     survey: Survey
     values: Floats
     per: Floats | None
-    weights: Floats
     has_weights: bool
     fleet: Domain
     domains: list[Domain]
+    unadjusted: Survey | None = None
+
+    @property
+    def weights(self) -> Floats:
+        return self.survey.weights
 
     @property
     def is_share(self) -> bool:

@@ -28,7 +28,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydroassess_sampling.arrays import NEVER_ZERO, Floats, Ints, floats, group_sums
+from hydroassess_sampling.arrays import NEVER_ZERO, Floats, Ints, Mask, floats, group_sums
 
 _LEAST_SINGULAR_VALUE = 1e-8  # a direction with less is only the rounding error of variables that depend on others
 _LEAST_ROOM_FOR_LEVERAGE = 1e-9  # keeps 1 - h above zero
@@ -114,23 +114,33 @@ def ratio_variance(
     denominator = denominators.sum(axis=1, keepdims=True)
     ratio = numerators.sum(axis=1, keepdims=True) / denominator
     linearized = (numerators - ratio * denominators) / denominator
-    if _are_equal_within_strata(probabilities[0], strata[0]):
+    if are_equal_within_strata(probabilities[0], strata[0], probabilities[0] < 1):
         return total_variance(linearized, probabilities, strata, regressors)
 
-    shares = np.clip(denominators / denominator, 0, _MOST_SHARE_OF_RATIO)
+    shares = shares_of_denominator(denominators)
     variance = total_variance(linearized / (1 - shares), probabilities, strata, regressors)
+    return Variance(variance.value, np.minimum(variance.df, satterthwaite_df(shares, probabilities)))
+
+
+def shares_of_denominator(denominators: Floats) -> Floats:
+    """Return each plant's share of its sample's denominator, which is how far it pulls the ratio towards its own."""
+    return floats(np.clip(denominators / denominators.sum(axis=1, keepdims=True), 0, _MOST_SHARE_OF_RATIO))
+
+
+def satterthwaite_df(shares: Floats, probabilities: Floats) -> Ints:
+    """Return the degrees of freedom of a mean in which the plants have these shares."""
     parts = (1 - probabilities) * np.square(shares)
     effective_plants = np.square(parts.sum(axis=1)) / np.maximum(np.square(parts).sum(axis=1), NEVER_ZERO)
-    return Variance(variance.value, np.minimum(variance.df, np.ceil(effective_plants - 1e-9).astype(np.intp)))
+    df: Ints = np.ceil(effective_plants - 1e-9).astype(np.intp)
+    return df
 
 
-def _are_equal_within_strata(probabilities: Floats, strata: Ints) -> bool:
-    """Return whether, in each stratum of one sample, the plants that were drawn by chance were equally likely."""
-    is_by_chance = probabilities < 1
-    probabilities, strata = probabilities[is_by_chance], strata[is_by_chance]
+def are_equal_within_strata(values: Floats, strata: Ints, is_by_chance: Mask) -> bool:
+    """Return whether, in each stratum of one sample, the plants that were drawn by chance have the same value."""
+    values, strata = values[is_by_chance], strata[is_by_chance]
     one_from_each_stratum = np.zeros(strata.max(initial=0) + 1)
-    one_from_each_stratum[strata] = probabilities
-    return bool(np.all(np.abs(probabilities - one_from_each_stratum[strata]) <= 1e-9 * probabilities))
+    one_from_each_stratum[strata] = values
+    return bool(np.all(np.abs(values - one_from_each_stratum[strata]) <= 1e-9 * np.abs(values)))
 
 
 class MergedStrata(NamedTuple):

@@ -13,6 +13,7 @@ import numpy as np
 from hydroassess import Chart, Line
 from hydroassess_sampling.arrays import Floats, Mask
 from hydroassess_sampling.disclosure.small_groups import WITHHELD, hides_each_plant
+from hydroassess_sampling.disclosure.weightings import may_show_both_means
 from hydroassess_sampling.estimation.estimates import Estimate
 from hydroassess_sampling.figures import COMMON_LABELS, NOT_ESTIMABLE, Row, figures_of, labels_of
 from hydroassess_sampling.fleet.assessed import Assessed
@@ -32,6 +33,8 @@ from hydroassess_sampling.frames.categories import Categories
 LABELS = {
     **COMMON_LABELS,
     **labels_of("mean_pci", "Mean PCI"),
+    **labels_of("unadjusted_mean_pci", "Mean PCI, before adjustment"),
+    **labels_of("unadjusted_share_not_good", "Not Good, before adjustment", is_share=True),
     **labels_of("mean_ci", "Mean CI"),
     **labels_of("size_weighted_pci", "Mean PCI, weighted by size"),
     **labels_of("share_poor", "Poor", is_share=True),
@@ -68,6 +71,7 @@ NOTES = [
 
 URGENCY_SHARES = ("share_now", "share_now_or_next_outage")
 STATISTICS = ("mean_ci", "share_poor", "share_not_good", *URGENCY_SHARES)  # the estimates in each row of a table
+_HEADLINES = ("mean_pci", "unadjusted_mean_pci", "share_not_good", "share_now", "share_flagged")
 _SHARES_IN_SUMMARY = {
     "share_not_good": "need investment to reach Good",
     "share_poor": "need investment to reach Fair",
@@ -113,13 +117,14 @@ class Answers:
             **figures_of("share_now_or_next_outage", plants.share_now_or_next_outage),
             **figures_of("size_weighted_pci", self._size_weighted_pci()),
             **self._flagged_shares(),
+            **self._unadjusted_figures(),
         }
         return {
             "plants_assessed": len(assessed),
             # The first figures head the page.
-            **{name: estimates[name] for name in ("mean_pci", "share_not_good", "share_now", "share_flagged")},
+            **{name: estimates[name] for name in _HEADLINES},
             "sample_size": len(assessed.roster.program.sample),
-            "frame_size": len(assessed.roster.inventory),
+            "frame_size": int(assessed.roster.in_fleet.sum()),
             "uncovered_share": assessed.uncovered_share,
             "uncovered_size_share": assessed.uncovered_size_share,
             "confidence": assessed.confidence,
@@ -166,7 +171,7 @@ class Answers:
             return _Condition(*(Estimate(math.nan) for _ in STATISTICS))
         sums = self.sums(level, key)
         return _Condition(
-            mean=_within_scale(self._survey.ratio(sums[POINTS], sums[COUNT], is_inside, is_whole)),
+            mean=within_scale(self._survey.ratio(sums[POINTS], sums[COUNT], is_inside, is_whole)),
             share_poor=self._survey.share(sums[POOR], sums[COUNT], is_inside, is_whole),
             share_not_good=self._survey.share(sums[NOT_GOOD], sums[COUNT], is_inside, is_whole),
             share_now=self._survey.share(sums[NOW], sums[COUNT], is_inside, is_whole),
@@ -180,7 +185,22 @@ class Answers:
         size = assessed.roster.size.values[assessed.rows]
         if self._is_public and not hides_each_plant(size * assessed.weights):
             return None
-        return _within_scale(self._survey.ratio(size * assessed.sums("plant", ALL)[POINTS], size))
+        return within_scale(self._survey.ratio(size * assessed.sums("plant", ALL)[POINTS], size))
+
+    def _unadjusted_figures(self) -> Row:
+        """Return the main figures by the design's own weights, if the weights were adjusted.
+
+        In public, only the mean is given. A second share could point to the few plants in it whose weights changed.
+        """
+        assessed, survey = self.assessed, self.assessed.design.survey
+        mean = share = None
+        if assessed.adjustment.factors:
+            sums = assessed.sums("plant", ALL)
+            if not self._is_public:
+                share = survey.share(sums[NOT_GOOD])
+            if not self._is_public or may_show_both_means(survey.weights, assessed.weights):
+                mean = within_scale(survey.mean(sums[POINTS]))
+        return figures_of("unadjusted_mean_pci", mean) | figures_of("unadjusted_share_not_good", share)
 
     def _flagged_shares(self) -> Row:
         flags = self.flags()
@@ -228,6 +248,8 @@ def summary_of(figures: Row) -> str:
         return ""
     fleet = "covered fleet" if figures["uncovered_share"] else "fleet"
     sentences = [f"The {fleet}'s mean PCI is {_with_interval(figures, 'mean_pci', '.2f')}."]
+    if figures["unadjusted_mean_pci"] is not None:
+        sentences.append(f"Before the weights were adjusted, it was {figures['unadjusted_mean_pci']:.2f}.")
     clauses = [
         f"{_with_interval(figures, name, '.0%')} {words}"
         for name, words in _SHARES_IN_SUMMARY.items()
@@ -251,7 +273,7 @@ def _with_interval(figures: Row, name: str, form: str) -> str:
     return f"{value:{form}}"
 
 
-def _within_scale(indicator: Estimate) -> Estimate:
+def within_scale(indicator: Estimate) -> Estimate:
     """Cut an indicator's interval off at 0 and 10."""
     return replace(indicator, low=float(np.clip(indicator.low, 0, 10)), high=float(np.clip(indicator.high, 0, 10)))
 

@@ -3,30 +3,36 @@
 Until every visit is made, the assessed plants of a stratum also stand for its unvisited ones. So each plant's
 probability is multiplied by the share of its stratum's sample that has been assessed. Nothing stands for a stratum
 with no visit, or for an unvisited plant that had to be in the sample. Those parts of the fleet are *uncovered*.
+
+A retired plant is no part of the fleet. The weights of its stratum are those of a sample from the plants that remain.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hydroassess import Problem, report_progress, some
-from hydroassess_sampling.arrays import Floats, Mask, group_sums
+from hydroassess import Choice, InputError, Problem, StoredPlant, VisitScores, report_progress, some
+from hydroassess_sampling.arrays import NEVER_ZERO, Floats, Mask, group_sums
+from hydroassess_sampling.designs.allocation import CERTAIN
 from hydroassess_sampling.designs.balancing import balancing_of
 from hydroassess_sampling.estimation.estimates import Survey
 from hydroassess_sampling.estimation.variance import merge_lone_plants
+from hydroassess_sampling.fleet.adjustment import AdjustOptions, DesignSample, adjustment_of, adjustment_warnings
 from hydroassess_sampling.fleet.roster import Member, Roster
 from hydroassess_sampling.fleet.tallies import SUM_COUNT, Tally, tally_of
-from hydroassess_sampling.fleet.upgrade_potential import UpgradePotential, upgrade_potential_of
+from hydroassess_sampling.fleet.upgrade_potential import AGEING_PARTS, UpgradePotential, upgrade_potential_of
 from hydroassess_sampling.frames.categories import Categories
 from hydroassess_sampling.wording import count_plants
 
 SLOW_FROM_PLANTS = 40  # reading the visits of so many plants gets a progress bar
 INVENTED = Problem("invented-plants", "These plants and their scores are invented, as an example.")
 
+_METHOD_WORDS = {"raking": "raking", "linear": "the linear method"}
 _PUBLIC_SHARE_STEPS = 20  # in public, an uncovered share is rounded up to the next 5%
 
 
@@ -40,11 +46,21 @@ class AssessedGroup(NamedTuple):
 class Assessed:
     """The assessed plants. `members`, `tallies`, `potentials`, `rows`, `weights` and `strata` have an entry for each.
 
-    `rows` are their rows in the frame. `is_covered` marks the plants of the frame that they stand for. If the result
-    `is_public`, the notes and warnings name no stratum, and say nothing about a single plant.
+    `rows` are their rows in the frame. `is_covered` marks the plants of the frame that they stand for, and
+    `is_uncovered` the rest of the fleet. `survey` and `weights` are after any adjustment, and `design` is before it.
+
+    If the result `is_public`, the notes and warnings name no stratum, and say nothing about a single plant. With
+    `only_rows`, the other plants of the frame are taken to be unvisited.
     """
 
-    def __init__(self, roster: Roster, confidence: float = 0.9, is_public: bool = False) -> None:
+    def __init__(
+        self,
+        roster: Roster,
+        confidence: float = 0.9,
+        is_public: bool = False,
+        adjusting: AdjustOptions | None = None,
+        only_rows: Collection[int] | None = None,
+    ) -> None:
         self.roster = roster
         self.confidence = confidence
         self._is_public = is_public
@@ -52,31 +68,39 @@ class Assessed:
         self.tallies: list[Tally] = []
         self.potentials: list[UpgradePotential] = []
         self._in_progress = 0
-        self._read_visits()
+        self._read_visits(only_rows)
         self.rows = np.array([member.row for member in self.members], np.intp)
-        self._is_as_drawn = sorted(member.id for member in self.members) == sorted(roster.program.sample)
 
-        codes, stratum_count = roster.strata.codes, len(roster.strata.labels)
-        is_interchangeable = roster.interchangeable
-        planned = np.round(group_sums(codes, roster.probabilities * is_interchangeable, stratum_count))
-        done = group_sums(codes[self.rows], is_interchangeable[self.rows], stratum_count)
-        share_done = done / np.maximum(planned, 1)
-        is_assessed = np.isin(np.arange(len(codes)), self.rows)
-        self.is_covered = np.where(is_interchangeable, share_done[codes] > 0, is_assessed)
-        self._unvisited_but_covered = int((planned * (1 - share_done) * (share_done > 0)).sum().round())
-
-        probabilities = np.where(is_interchangeable, roster.probabilities * share_done[codes], 1)[self.rows]
-        self.weights = 1 / probabilities
-        self.strata, self._merges = merge_lone_plants(codes[self.rows], probabilities)
-        self.survey = Survey(self.weights, self.strata, probabilities, balance=self._balance(), confidence=confidence)
+        adjusting = adjusting or AdjustOptions()
+        # A user who names the columns to adjust for wants like plants to stand for those that declined a census.
+        self._is_interchangeable = roster.interchangeable(with_declined=bool(adjusting.asked_columns))
+        expected = self._chances_of_being_assessed()
+        self.is_covered = expected > 0
+        self.is_uncovered = roster.in_fleet & ~self.is_covered
+        probabilities = expected[self.rows]
+        self.strata, self._merges = merge_lone_plants(roster.strata.codes[self.rows], probabilities)
+        survey = Survey(1 / probabilities, self.strata, probabilities, balance=self._balance(), confidence=confidence)
+        self.design = DesignSample(survey, self.rows, self.is_covered, expected)
+        self.adjustment = adjustment_of(roster, self.design, adjusting)
+        self.survey = self.adjustment.survey
+        self.weights = self.survey.weights
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    def require_some(self) -> None:
+        """Raise an `InputError` if no plant is assessed."""
+        if not len(self):
+            message = f"No plant of {self.roster.program.name} has been assessed yet."
+            choices = [Choice.run("fleet status", when="To see how far the visits are")]
+            raise InputError(Problem("nothing-assessed", message, choices=choices))
+
     def group(self, groups: Categories, code: int) -> AssessedGroup:
         """Return the assessed plants in one of the frame's groups."""
         is_inside = groups.codes[self.rows] == code
-        return AssessedGroup(is_inside, is_whole=bool(is_inside.sum() == groups.counts[code]))
+        return AssessedGroup(
+            is_inside, is_whole=bool(is_inside.sum() == (self.roster.in_fleet & (groups.codes == code)).sum())
+        )
 
     def sums(self, level: str, key: str) -> Floats:
         """Return the tallies' sums, with a row for each sum and a column for each plant."""
@@ -114,15 +138,33 @@ class Assessed:
         if stand_ins := sum(member.replaces is not None for member in self.members):
             notes.append(
                 f"{count_plants(stand_ins)} stood in for those that declined, each with the weight of its own "
-                "probability. This assumes that owners who decline are like those who agree. No interval here allows "
-                "for a difference between them."
+                "probability."
+            )
+        if self.roster.as_of:
+            day = self.roster.as_of
+            notes.append(f"Visits after {day.day} {day:%B %Y} do not count, nor do retirements after that day.")
+        if retired := int((~self.roster.in_fleet).sum()):
+            notes.append(f"The fleet leaves out {count_plants(retired)} that retired. Nothing stands for them.")
+        if self.roster.enlargements:
+            notes.append("The sample was enlarged by a further draw. Each plant has its probability in the larger one.")
+        if self.adjustment.factors:
+            notes.append(
+                f"The weights are calibrated by {_METHOD_WORDS[self.adjustment.method]}, so that the assessed plants "
+                "give the fleet's known totals. Small groups may be pooled for this. A plant that was certain to be "
+                "drawn keeps its weight. The standard errors allow for the calibration. Owners who decline may still "
+                "differ from the others in ways that the inventory does not show, and no interval here allows for that."
+            )
+        elif any(member.declined for member in self.roster.members):
+            notes.append(
+                "The estimates assume that owners who decline are like those who agree. No interval here allows for a "
+                "difference between them."
             )
         if self._merges:
             notes.append(
                 "For the variance only, a stratum with one assessed plant was merged with a neighbour"
                 f"{self._strata_in_brackets(self._merges)}."
             )
-        if self.roster.settings.balance and not self._is_as_drawn:
+        if self.roster.settings.balance and not self._is_as_drawn and not self.adjustment.factors:
             notes.append(
                 "The intervals give no credit for balance, because the assessed plants are not just those drawn."
             )
@@ -143,9 +185,10 @@ class Assessed:
                 "the estimates are biased towards those plants."
             )
             warnings.append(Problem("unvisited-plants", message))
-        if not self.is_covered.all():
+        if self.is_uncovered.any():
             warnings.append(self._uncovered_warning())
-        if (self.weights > 1).sum() == 1 or len(self) == 1:
+        warnings += adjustment_warnings(self.adjustment, self.is_covered)
+        if len(self.design.free_rows) == 1 or len(self) == 1:
             message = "Fewer than two plants that were drawn by chance are assessed, so there are no intervals."
             warnings.append(Problem("too-few-for-interval", message))
         warnings += self._in_progress_warnings()
@@ -154,19 +197,50 @@ class Assessed:
             warnings.append(INVENTED)
         return warnings
 
-    def _read_visits(self) -> None:
-        members = self.roster.members
+    def _chances_of_being_assessed(self) -> Floats:
+        """Return the chance for each plant of the frame. It is 0 for a plant that is retired or uncovered."""
+        roster = self.roster
+        codes, stratum_count = roster.strata.codes, len(roster.strata.labels)
+        is_interchangeable = self._is_interchangeable
+        # This is a whole number, unless the stratum has lost plants by retirement.
+        planned = np.round(group_sums(codes, roster.probabilities * is_interchangeable, stratum_count), 6)
+        done = group_sums(codes[self.rows], is_interchangeable[self.rows], stratum_count)
+        share_done = done / np.maximum(planned, NEVER_ZERO)
+        is_assessed = np.isin(np.arange(len(codes)), self.rows)
+        chances = np.where(is_interchangeable, roster.probabilities * share_done[codes], is_assessed)
+        # A plant that was not assessed cannot have been certain to be, however its stratum's chances were scaled.
+        return np.where(chances < CERTAIN, chances, np.where(is_assessed, 1, CERTAIN))
+
+    @property
+    def _unvisited_but_covered(self) -> int:
+        """The number of places in the sample for which other plants stand."""
+        drawn = [member for member in self.roster.members if not member.replaces]
+        assessed = {member.replaces or member.id for member in self.members}
+        return sum(member.id not in assessed and bool(self.is_covered[member.row]) for member in drawn)
+
+    @cached_property
+    def _is_as_drawn(self) -> bool:
+        is_same_sample = sorted(member.id for member in self.members) == sorted(self.roster.program.sample)
+        return is_same_sample and not self.roster.enlargements and not self.roster.retired
+
+    def _read_visits(self, only_rows: Collection[int] | None) -> None:
+        members = [member for member in self.roster.members if only_rows is None or member.row in only_rows]
         for done, member in enumerate(members, 1):
             visits = self.roster.visits_in_use(member)
             plant = self.roster.stored(member) if visits.counted else None
             if plant is not None:
                 self.members.append(member)
                 self.tallies.append(tally_of(plant, visits.counted))
-                self.potentials.append(upgrade_potential_of(plant, visits.counted[0].scores))
+                self.potentials.append(self._potential(plant, visits.counted[0].scores))
             if visits.in_progress:
                 self._in_progress += 1
             if len(members) >= SLOW_FROM_PLANTS:
                 report_progress(done / len(members))
+
+    def _potential(self, plant: StoredPlant, scores: VisitScores) -> UpgradePotential:
+        if self.roster.is_in_the_past:  # measures and analyses are known only as they are today
+            return UpgradePotential(math.nan, math.nan, math.nan, math.nan, {part: [] for part in AGEING_PARTS})
+        return upgrade_potential_of(plant, scores)
 
     def _balance(self) -> Floats | None:
         """Return the balancing variables to credit. A sample is balanced only while it is exactly as it was drawn."""
@@ -179,7 +253,7 @@ class Assessed:
         return balancing.credited[self.rows]
 
     def _uncovered_share_of(self, amounts: Floats) -> float:
-        share = float(amounts @ ~self.is_covered / amounts.sum())
+        share = float(amounts @ self.is_uncovered) / max(float(amounts @ self.roster.in_fleet), NEVER_ZERO)
         if self._is_public:  # a plant's exact share of the size would name it
             return math.ceil(_PUBLIC_SHARE_STEPS * share) / _PUBLIC_SHARE_STEPS
         return share
@@ -196,12 +270,12 @@ class Assessed:
 
     def _uncovered_warning(self) -> Problem:
         roster = self.roster
-        is_certain = ~roster.interchangeable
+        is_certain = ~self._is_interchangeable
         causes = []
-        if certain_count := int((~self.is_covered & is_certain).sum()):
+        if certain_count := int((self.is_uncovered & is_certain).sum()):
             which = "plants" if self._is_public else count_plants(certain_count)
             causes.append(f"{which} that had to be in the sample")
-        if unvisited_strata := np.unique(roster.strata.codes[~self.is_covered & ~is_certain]).tolist():
+        if unvisited_strata := np.unique(roster.strata.codes[self.is_uncovered & ~is_certain]).tolist():
             names = self._strata_in_brackets([[stratum] for stratum in unvisited_strata])
             causes.append(f"the strata with no visit yet to a plant drawn by chance{names}")
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Annotated, NamedTuple
 
 from hydroassess import Option, StoredPlant, StoredVisit, VisitScores
@@ -13,6 +13,7 @@ from hydroassess_sampling.wording import folded
 
 MinCompleteness = Annotated[float, Option("A visit counts once this share of the plant's weight is scored.", "share")]
 USUAL_COMPLETENESS = 0.5
+SAME_CONDITION_DAYS = 180  # two teams' visits that are no further apart are taken to find the same plant
 _TOLERANCE = 1e-9
 
 
@@ -51,6 +52,22 @@ class CountingRule:
             if in_progress is None and fullest.scores.completeness > 0:
                 in_progress = fullest
         return VisitsInUse([], in_progress)
+
+    def visit_of_each_team(self, plant: StoredPlant, since: str | None, until: date) -> list[ScoredVisit]:
+        """Return each team's latest visit that would count, latest first.
+
+        A visit that is long before the plant's latest is left out, because the plant itself may have changed.
+        """
+        latest: dict[str, ScoredVisit] = {}
+        first_day = date.min
+        for visit in sorted(self._eligible_visits(plant, since, until), key=lambda visit: visit.date, reverse=True):
+            if folded(visit.team) in latest or visit.date < first_day:
+                continue
+            scores = visit.scores()
+            if self._is_complete_enough(scores):
+                latest[folded(visit.team)] = ScoredVisit(visit, scores)
+                first_day = max(first_day, visit.date - timedelta(days=SAME_CONDITION_DAYS))
+        return list(latest.values())
 
     def is_withdrawn(self, plant: StoredPlant, visit: StoredVisit) -> bool:
         """Return whether the owner declined any program that this visit counted in."""

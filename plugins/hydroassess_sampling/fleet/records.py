@@ -106,6 +106,71 @@ class Label(PluginRecord, kind="sampling.label"):
         return [max(versions, key=lambda version: version.text)]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Enlargement(PluginRecord, kind="sampling.enlargement"):
+    """Further plants that were drawn for a program, on the day `date` and with this `seed`.
+
+    `before` tells the program, and its sample before this draw, from all others. `reserves` has the reserves of each
+    added plant, by its id. `probabilities` has the chance that each plant of the frame now has of being in the sample.
+    """
+
+    before: str
+    date: str
+    seed: int
+    reserves: dict[str, list[str]] = field(repr=False)
+    probabilities: list[float] = field(repr=False)
+
+    @property
+    def key(self) -> str:
+        return self.before
+
+
+@dataclass(frozen=True, kw_only=True)
+class Retirement(PluginRecord, kind="sampling.retirement"):
+    """A plant of a program's frame left the fleet on the day `date`. That is "" once this is taken back.
+
+    `program` is the program's `identity`, and `plant` is the plant's id in the frame.
+    """
+
+    program: str
+    plant: str
+    date: str
+    reason: str = ""
+
+    @property
+    def key(self) -> str:
+        return json.dumps([self.program, self.plant], ensure_ascii=False)
+
+    @classmethod
+    def merge(cls, versions: Sequence[Retirement]) -> Sequence[Retirement]:
+        """If either office says that the plant is retired, it is, from the earlier day."""
+        return [min(versions, key=lambda version: (not version.date, version.date, version.reason))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assignment(PluginRecord, kind="sampling.assignment"):
+    """Which teams are to visit each drawn plant. A reserve has the teams of the plant that it stands in for.
+
+    `program` is the program's `identity`. `plants` has one or two of the `teams` for each plant, by its id in the
+    frame. They were chosen with this `seed`, and the last were chosen on the day `date`.
+    """
+
+    program: str
+    date: str
+    teams: list[str]
+    seed: int
+    plants: dict[str, list[str]] = field(repr=False)
+
+    @property
+    def key(self) -> str:
+        return self.program
+
+    @classmethod
+    def merge(cls, versions: Sequence[Assignment]) -> Sequence[Assignment]:
+        """The later assignment counts, as it would in one store."""
+        return [max(versions, key=lambda version: (version.date, len(version.plants), sorted(version.plants.items())))]
+
+
 def identity(program: Program) -> str:
     """Return what tells a program from all others. A merge can bring the records of another program of that name."""
     source = json.dumps([program.sha256, program.frame[program.id_column]])

@@ -14,8 +14,9 @@ from hydroassess import InputError, Participation, Problem, Program, Stored, Sto
 from hydroassess_sampling.arrays import Floats, Mask, group_sums
 from hydroassess_sampling.designs.reserves import stand_ins
 from hydroassess_sampling.designs.settings import DesignSettings
-from hydroassess_sampling.fleet.counting import USUAL_COMPLETENESS, CountingRule, VisitsInUse
-from hydroassess_sampling.fleet.records import Withdrawal
+from hydroassess_sampling.fleet.counting import USUAL_COMPLETENESS, CountingRule, ScoredVisit, VisitsInUse
+from hydroassess_sampling.fleet.enlargements import enlarged
+from hydroassess_sampling.fleet.records import Enlargement, Retirement, Withdrawal, identity
 from hydroassess_sampling.frames.categories import Categories, group_by_text
 from hydroassess_sampling.frames.columns import Columns
 from hydroassess_sampling.frames.inventory import Inventory
@@ -23,14 +24,22 @@ from hydroassess_sampling.wording import folded
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProgramOptions:
-    program: Annotated[Program, Stored("The program. Default: the only one in the store.")]
+class FleetRecords:
+    """All that the store knows of who takes part in its programs."""
+
     plants: Annotated[list[StoredPlant], Stored()]
     responses: Annotated[list[Participation], Stored()]
     withdrawals: Annotated[list[Withdrawal], Stored()]
+    enlargements: Annotated[list[Enlargement], Stored()]
+    retirements: Annotated[list[Retirement], Stored()]
 
-    def roster(self, min_completeness: float = USUAL_COMPLETENESS) -> Roster:
-        return Roster(self.program, self.plants, self.responses, CountingRule(min_completeness, self.withdrawals))
+
+@dataclass(frozen=True, kw_only=True)
+class ProgramOptions(FleetRecords):
+    program: Annotated[Program, Stored("The program. Default: the only one in the store.")]
+
+    def roster(self, min_completeness: float = USUAL_COMPLETENESS, as_of: date | None = None) -> Roster:
+        return Roster(self.program, self, min_completeness, as_of)
 
 
 class Member(NamedTuple):
@@ -39,10 +48,15 @@ class Member(NamedTuple):
     id: str
     row: int
     declined: bool
+    retired: bool
     replaces: str | None
     replaced_by: str | None
     due: date | None
     reason: str
+
+    @property
+    def takes_part(self) -> bool:
+        return not (self.declined or self.retired)
 
 
 class SizeColumn(NamedTuple):
@@ -60,19 +74,38 @@ class Outsider(NamedTuple):
 
 
 class Roster:
-    """A stored program, together with the plants' answers and the plants that are in the store."""
+    """A stored program, together with the plants' answers and the plants that are in the store.
+
+    `program` includes any plants that were added to the sample later. With `as_of`, visits after that day do not
+    count, and a plant that retired after it is still in the fleet.
+    """
 
     def __init__(
-        self, program: Program, plants: Sequence[StoredPlant], responses: Sequence[Participation], rule: CountingRule
+        self,
+        program: Program,
+        records: FleetRecords,
+        min_completeness: float = USUAL_COMPLETENESS,
+        as_of: date | None = None,
     ) -> None:
-        self.program = program
-        self.plants = plants
-        self.rule = rule
-        self.settings = DesignSettings(**program.design)
+        self.program, self.enlargements, self.passed_over = enlarged(program, records.enlargements)
+        self.plants = records.plants
+        self.rule = CountingRule(min_completeness, records.withdrawals)
+        self.as_of = as_of
+        self.settings = DesignSettings(**self.program.design)
         self.inventory = Inventory(Columns.from_json(program.source, program.frame, program.known), program.id_column)
-        self.probabilities = np.array(program.probabilities)
-        self.responses = _response_of_each_plant(program, responses)
+        self.probabilities = np.array(self.program.probabilities)
+        self.responses = _response_of_each_plant(program, records.responses)
         self.declined = {plant for plant, response in self.responses.items() if response.declined}
+        self.retired = _retirement_of_each_plant(program, records.retirements, as_of or date.max)
+
+    @property
+    def is_in_the_past(self) -> bool:
+        return self.as_of is not None and self.as_of < date.today()
+
+    @cached_property
+    def in_fleet(self) -> Mask:
+        """The plants of the frame that are not retired."""
+        return np.array([plant not in self.retired for plant in self.inventory.ids])
 
     @cached_property
     def strata(self) -> Categories:
@@ -88,21 +121,20 @@ class Roster:
             return None
         return SizeColumn(header, np.nan_to_num(columns.numbers(header)).clip(0))
 
-    @cached_property
-    def interchangeable(self) -> Mask:
-        """The plants of the frame that others of their stratum can stand for, until they are visited.
+    def interchangeable(self, with_declined: bool = False) -> Mask:
+        """Mark the plants of the frame that others of their stratum can stand for, until they are visited.
 
         That holds for every plant that had only a chance of being drawn. It also holds in a stratum that is taken
         whole, unless its plants were taken for their size. There it does not hold for a plant that the user included
-        by name, or that has declined.
+        by name, nor for one that has declined, unless `with_declined`. Nothing stands for a retired plant.
         """
         is_certain, codes = self.probabilities == 1, self.strata.codes
         is_taken_whole = (group_sums(codes, ~is_certain) == 0)[codes]
         is_regardless_of_size = is_certain.all() or not self.settings.power
         is_like_the_others = is_taken_whole & is_regardless_of_size
-        for plant in (*self.settings.include, *self.declined):
+        for plant in (*self.settings.include, *(() if with_declined else self.declined)):
             is_like_the_others[self.inventory.find_row(plant, "include")] = False
-        return np.asarray(~is_certain | is_like_the_others)
+        return np.asarray((~is_certain | is_like_the_others) & self.in_fleet)
 
     @cached_property
     def members(self) -> list[Member]:
@@ -110,7 +142,7 @@ class Roster:
         program = self.program
         certain = {plant for plant in program.sample if self.probabilities[self.row(plant)] == 1}
         stratum_of = dict(zip(self.inventory.ids, program.strata, strict=True))
-        stand_in_for = stand_ins(program.reserves, stratum_of, self.declined, certain)
+        stand_in_for = stand_ins(program.reserves, stratum_of, self.declined, certain, self.retired)
 
         replaces: dict[str, str | None] = {}
         for plant in program.sample:
@@ -157,15 +189,25 @@ class Roster:
         """An invented plant cannot stand for a plant of a real fleet."""
         return plant.invented and not self.is_invented
 
-    def visits_in_use(self, member: Member, until: date = date.max) -> VisitsInUse:
-        plant = None if member.declined else self.stored(member)
+    def visits_in_use(self, member: Member) -> VisitsInUse:
+        return self.visits_of(self.stored(member) if member.takes_part else None)
+
+    def visits_of(self, plant: StoredPlant | None) -> VisitsInUse:
+        """Return the visits that would be in use if this stored plant were in the sample."""
         if plant is None or self.is_out_of_place(plant):
             return VisitsInUse([])
-        return self.rule.visits_in_use(plant, self.program.since, until)
+        return self.rule.visits_in_use(plant, self.program.since, self.as_of or date.max)
 
-    def has_declined(self, plant: StoredPlant) -> bool:
+    def visit_of_each_team(self, plant: StoredPlant) -> list[ScoredVisit]:
+        """Return the visit that counts, and any by other teams shortly before it."""
+        if self.is_out_of_place(plant):
+            return []
+        return self.rule.visit_of_each_team(plant, self.program.since, self.as_of or date.max)
+
+    def has_left(self, plant: StoredPlant) -> bool:
+        """Return whether a stored plant has declined this program, or is retired from its fleet."""
         row = self.row_of(plant)
-        return row is not None and self.inventory.ids[row] in self.declined
+        return row is not None and (self.inventory.ids[row] in self.declined or not self.in_fleet[row])
 
     def counts(self, plant: StoredPlant) -> bool:
         """Return whether a stored plant is in the sample, with a visit that counts."""
@@ -180,6 +222,8 @@ class Roster:
             row = self.row_of(plant)
             if row is None:
                 reason = "not in the frame"
+            elif not self.in_fleet[row]:
+                reason = "retired"
             elif row not in members:
                 reason = "a reserve that was not called on" if row in reserve_rows else "not drawn"
             elif members[row].declined:
@@ -204,14 +248,16 @@ class Roster:
     def _member(self, plant_id: str, replaces: str | None, replaced_by: str | None) -> Member:
         response = self.response_of(plant_id)
         due = response.due or self.program.due
+        retirement = self.retired.get(plant_id)
         return Member(
             id=plant_id,
             row=self.row(plant_id),
             declined=response.declined,
+            retired=retirement is not None,
             replaces=replaces,
             replaced_by=replaced_by,
-            due=date.fromisoformat(due) if due and not response.declined else None,
-            reason=response.reason,
+            due=date.fromisoformat(due) if due and not (response.declined or retirement) else None,
+            reason=retirement.reason if retirement else response.reason,
         )
 
 
@@ -224,3 +270,9 @@ def _response_of_each_plant(program: Program, responses: Sequence[Participation]
     of_program = [response for response in responses if folded(response.program) == folded(program.name)]
     winner_last = sorted(of_program, key=precedence, reverse=True)
     return {response.plant: response for response in winner_last}
+
+
+def _retirement_of_each_plant(program: Program, retirements: Sequence[Retirement], day: date) -> dict[str, Retirement]:
+    """Return the record of each plant that had retired by this day."""
+    wanted = identity(program) if retirements else ""
+    return {one.plant: one for one in retirements if one.program == wanted and one.date and one.date <= str(day)}

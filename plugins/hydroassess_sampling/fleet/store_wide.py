@@ -5,29 +5,25 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from hydroassess import Participation, Program, Stored, StoredPlant, report_progress
+from hydroassess import Program, Stored, StoredPlant, report_progress
 from hydroassess_sampling.fleet.assessed import SLOW_FROM_PLANTS
 from hydroassess_sampling.fleet.counting import USUAL_COMPLETENESS, CountingRule, MinCompleteness
-from hydroassess_sampling.fleet.records import Withdrawal
-from hydroassess_sampling.fleet.roster import Roster
+from hydroassess_sampling.fleet.roster import FleetRecords, Roster
 from hydroassess_sampling.fleet.tallies import Tally, tally_of
 from hydroassess_sampling.fleet.upgrade_potential import UpgradePotential, upgrade_potential_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class StoreOptions:
+class StoreOptions(FleetRecords):
     min_completeness: MinCompleteness = USUAL_COMPLETENESS
-    plants: Annotated[list[StoredPlant], Stored()]
     programs: Annotated[list[Program], Stored()]
-    responses: Annotated[list[Participation], Stored()]
-    withdrawals: Annotated[list[Withdrawal], Stored()]
 
     @property
     def rule(self) -> CountingRule:
         return CountingRule(self.min_completeness, self.withdrawals)
 
     def roster(self, program: Program) -> Roster:
-        return Roster(program, self.plants, self.responses, self.rule)
+        return Roster(program, self, self.min_completeness)
 
 
 class AssessedPlant(NamedTuple):
@@ -52,19 +48,19 @@ class StoreWide:
         )
 
     def assessed(self, invented: bool) -> list[AssessedPlant]:
-        """Return the invented plants, or the real plants, that have a visit that counts and have not declined."""
+        """Return the invented plants, or the real plants, that have a visit that counts and still take part."""
         plants = [plant for plant in self._options.plants if self.is_invented(plant) == invented]
         assessed = []
         for done, plant in enumerate(plants, 1):
-            visits = [] if self._has_declined(plant) else self._options.rule.visits_in_use(plant).counted
+            visits = [] if self._has_left(plant) else self._options.rule.visits_in_use(plant).counted
             if visits:
                 assessed.append(AssessedPlant(tally_of(plant, visits), upgrade_potential_of(plant, visits[0].scores)))
             if len(plants) >= SLOW_FROM_PLANTS:
                 report_progress(done / len(plants))
         return assessed
 
-    def _has_declined(self, plant: StoredPlant) -> bool:
-        """A plant that declined one program may still have a visit that counts in another."""
-        if not any(roster.has_declined(plant) for roster in self._rosters):
+    def _has_left(self, plant: StoredPlant) -> bool:
+        """A plant that declined one program, or retired from it, may still have a visit that counts in another."""
+        if not any(roster.has_left(plant) for roster in self._rosters):
             return False
         return not any(roster.counts(plant) for roster in self._rosters)

@@ -225,6 +225,8 @@ class Upgrades:
     def notes(self) -> list[str]:
         if np.isfinite(self._gain_share).any() or np.isfinite(self._of_each_plant("added_mwh")).any():
             return [_NOTE]
+        if self._assessed.roster.is_in_the_past:
+            return ["What upgrades would add is not estimated for a past day, because measures have no dates."]
         message = "What upgrades would add is not estimated, because no assessed plant has the data."
         return [Problem("no-upgrade-data", message, choices=[_ADD_MEASURES, _ADD_POTENTIAL])]
 

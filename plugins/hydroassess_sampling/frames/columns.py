@@ -133,6 +133,15 @@ class Columns:
         message = f'{self.name} has no column "{given}". {suggestion(given, self.values)}'
         raise InputError(Problem("no-such-column", message, input=input_name, choices=choices))
 
+    def header_within(self, given: str, input_name: str) -> str:
+        """Return the header in "COL", "log(COL)", "COL:EDGES" or "COL=TEXT". Raise an `InputError` if there is none."""
+        names = [given, logarithm_of(given), given.rpartition(":")[0], given.partition("=")[0]]
+        names = [name for name in names if name]
+        for name in names:
+            if header := self.find(name):
+                return header
+        return self.header(min(names, key=len, default=given), input_name)
+
     def texts(self, header: str) -> list[str]:
         cells = self.values[header]
         if isinstance(cells, list):
@@ -162,6 +171,18 @@ class Columns:
             return np.array([cell or "nan" for cell in cells], np.float64)
         message = f'The column "{header}" of {self.name} holds text, not numbers. Choose another column.'
         raise InputError(Problem("column-of-text", message, input=input_name))
+
+    def amounts(self, given: str, input_name: str) -> Floats:
+        """Return a column as `numbers` does. For "log(COL)", return its natural logarithms."""
+        name = logarithm_of(given)
+        if not name or given in self.values:
+            return self.numbers(given, input_name)
+        values = self.numbers(name, input_name)
+        if (values <= 0).any():
+            message = f'"{name}" is zero or negative in some rows, so it has no logarithm. Use the column as it is.'
+            place = self.where(np.flatnonzero(values <= 0))
+            raise InputError(Problem("no-logarithm", message, place=place, input=input_name))
+        return np.log(values)
 
     def is_amount(self, given: str) -> bool:
         """Return whether a column holds amounts, such as capacities. Texts and a few whole numbers name groups."""
@@ -211,6 +232,12 @@ class Columns:
         if REGION not in self.known:
             self.values[REGION] = [code[:2] if code.isdigit() else "" for code in codes]
             self.known[REGION] = REGION
+
+
+def logarithm_of(given: str) -> str:
+    """Return COL if the text is "log(COL)", and otherwise an empty text."""
+    found = re.fullmatch(r"log\s*\((.+)\)", given.strip(), re.IGNORECASE)
+    return found[1].strip() if found else ""
 
 
 def _recognised_headers(table: WholeTable) -> dict[str, str]:

@@ -16,13 +16,22 @@ from hydroassess_sampling.designs.design import Design
 from hydroassess_sampling.designs.margins import share_margin
 from hydroassess_sampling.designs.reserves import choose_reserves
 from hydroassess_sampling.figures import Row
-from hydroassess_sampling.fleet.population import RowFilter, population_of
+from hydroassess_sampling.fleet import population
+from hydroassess_sampling.fleet.population import RowFilter
 from hydroassess_sampling.methods.common import FRAME_FILE, DesignOptions
 from hydroassess_sampling.wording import count_plants, folded
 
 Reserves = dict[int, list[int]]  # the frame's rows of each drawn plant's reserves
 
-_ADDED_COLUMNS = ("stratum", "inclusion_probability", "weight", "plants_drawn", "reserve_for", "rank")
+_ADDED_COLUMNS = (
+    "stratum",
+    "inclusion_probability",
+    "weight",
+    "plants_drawn",
+    "plants_in_frame",
+    "reserve_for",
+    "rank",
+)
 _MOST_ROWS_SHOWN = 300
 _LONGEST_PROGRAM_NAME = 100
 
@@ -52,6 +61,7 @@ class DrawInputs(DesignOptions):
     example="fleet-plants.csv --id id --n 20 --seed 7 --size capacity_mw --balance region --out sample.html",
     labels={
         **representativeness.LABELS,
+        **population.LABELS,
         "sample_size": "Plants drawn",
         "frame_size": "Plants in the frame",
         "certain": "Certain to be drawn",
@@ -83,6 +93,7 @@ def draw(inputs: DrawInputs) -> Result:
         "drawn": _drawn_rows(design, sample, reserves),
         "strata": _strata_rows(design) if inputs.strata else [],
         "attributes": [row for rows in comparisons for row in rows],
+        "filters": population.filter_rows(inputs.filters, inventory.columns.known),
     }
     size_name = (inventory.columns.find(inputs.size) or inputs.size) if inputs.size else ""
     charts = representativeness.map_charts(inventory.columns, sample, probabilities)
@@ -95,8 +106,13 @@ def draw(inputs: DrawInputs) -> Result:
         charts=charts,
         labels=_frame_labels(design, tables["drawn"][0], size_name),
         notes=[*design.settings.notes, *inventory.notes, *_reserve_notes(inputs, design)],
-        warnings=[*inventory.warnings, *_lone_plant_warnings(design), *_reserve_warnings(inputs, design, reserves)],
-        records=[program, population_of(program, inputs.filters)] if program else [],
+        warnings=[
+            *inventory.warnings,
+            *population.largest_plant_warnings(inputs.filters, inventory.columns.known),
+            *_lone_plant_warnings(design),
+            *_reserve_warnings(inputs, design, reserves),
+        ],
+        records=[program, population.population_of(program, inputs.filters)] if program else [],
     )
 
 
@@ -151,6 +167,7 @@ def _frame_and_design_columns(design: Design, rows: Ints) -> dict[str, Any]:
     columns["inclusion_probability"] = design.probabilities[rows]
     columns["weight"] = 1 / design.probabilities[rows]
     columns["plants_drawn"] = [design.settings.n] * len(rows)  # lets an estimate notice that rows were deleted
+    columns["plants_in_frame"] = [len(design.inventory)] * len(rows)  # the count that a calibration must give
     return columns
 
 

@@ -12,7 +12,7 @@ from hydroassess import Choice, InputError, Problem, WholeTable, some
 from hydroassess_sampling.arrays import Floats, Ints, Mask, first_rows, group_codes, group_sums
 from hydroassess_sampling.designs.balancing import balancing_of
 from hydroassess_sampling.estimation.estimates import Survey, response_rates
-from hydroassess_sampling.estimation.variance import merge_lone_plants
+from hydroassess_sampling.estimation.variance import are_equal_within_strata, merge_lone_plants
 from hydroassess_sampling.frames.categories import (
     AUTO_MERGE,
     BLANK,
@@ -39,6 +39,7 @@ class KnownRows(NamedTuple):
     rows: Ints
     weights: Floats
     survey: Survey
+    chance_plants: int
 
 
 class SampleFile:
@@ -71,11 +72,23 @@ class SampleFile:
         if options.balance:
             self._check_balance()
 
+    @property
+    def fleet_size(self) -> float | None:
+        """The number of plants in the fleet, or None if the weights only estimate it."""
+        header = self.columns.find("plants_in_frame")
+        if self.design.is_drawn and header and self.columns.is_numeric(header):
+            return float(np.nan_to_num(self.columns.numbers(header)).max()) or None
+        probabilities = self.probabilities[self._first_rows]
+        strata = self.strata.codes[self._first_rows]
+        if probabilities.all() and are_equal_within_strata(probabilities, strata, probabilities < 1):
+            return float((1 / probabilities).sum())
+        return None
+
     def values(self, given: str, input_name: str) -> Floats:
         """Return a column to estimate. For "COL=TEXT", a blank is a missing value, and no row need have the text."""
         name, equals_sign, wanted = given.partition("=")
         if not equals_sign or self.columns.find(given):
-            return self.columns.numbers(given, input_name)
+            return self.columns.amounts(given, input_name)
         texts = [folded(text) for text in self.columns.texts(self.columns.header(name, input_name))]
         if folded(wanted) not in texts:
             self._question_absent_text(name, wanted, sorted(set(texts) - {""}), input_name)
@@ -112,9 +125,8 @@ class SampleFile:
             balance = balancing_of(
                 self.columns, self.options.balance, self.probabilities, self.strata.codes, size=None, is_sample=True
             ).credited
-        return KnownRows(
-            rows, weights, Survey(weights, strata, probabilities, plants, balance=balance, confidence=confidence)
-        )
+        survey = Survey(weights, strata, probabilities, plants, balance=balance, confidence=confidence)
+        return KnownRows(rows, weights, survey, chance_plants=len(np.unique(plants[probabilities < 1])))
 
     def _response_rates(self, has_value: Mask) -> Floats:
         return response_rates(self.strata.codes[self._first_rows], self.probabilities[self._first_rows], has_value)

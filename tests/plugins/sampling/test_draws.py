@@ -181,6 +181,7 @@ def test_the_files_of_a_draw_keep_the_frame_s_text(cli):
         "inclusion_probability",
         "weight",
         "plants_drawn",
+        "plants_in_frame",
     ]
     assert [first[key] for key in ("id", "Name", "HUC", "region", "lat")] == ["007", "'=1+1", "01020304", "01", "45.1"]
     page = (cli.folder / "s.html").read_text(encoding="utf-8")

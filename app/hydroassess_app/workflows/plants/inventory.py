@@ -86,6 +86,11 @@ def inventory_entry(frame_id: str, program: str | None, db: PathLike | None, fil
     return _entry(frame_id=frame_id, **files)
 
 
+def program_entry(program: Program, frame_id: str) -> Result:
+    """Return what `inventory_entry` does, for a program that has been read already."""
+    return _entry(frame_id=frame_id, **_files_of_program(program, {}))
+
+
 def find_in_inventory(words: str, program: str | None, db: PathLike | None, files: Mapping[str, Any]) -> Result:
     """Find the plants whose name or id has each of these words. The other arguments are as for `inventory_entry`.
 

@@ -126,20 +126,31 @@ def new_plant_file(
     `known` has the file's general keys, and `units` has the keys of each unit. What is None is left to fill in.
     `guesses` are sentences about the units, which someone must confirm before the file can be stored.
     """
-    general = _without_unknown({"id": plant, **known, "name": known.get("name") or plant})
-    known_units = [_without_unknown(unit) for unit in units]
-    _check_values(general, known_units)
+    registry = Registry(guide_folders(db))
+    text = plant_file_text(plant, known, units, guesses, registry.guides.values())
     path = out or Path(f"{plant}.toml")
     check_not_the_store(path, store_path(db))
-    registry = Registry(guide_folders(db))
-    text = _file_text(general, known_units, guesses, registry.guides.values())
 
-    warnings: list[str] = [*registry.warnings, *_warnings_of_blanks(known_units)]
+    warnings: list[str] = [*registry.warnings, *_warnings_of_blanks(units)]
     for guess in guesses:
         warnings.append(Problem("unconfirmed-guess", f"{guess} Check this, and then delete its line in the file."))
     with saving(path, warnings) as scratch:
         scratch.write_text(text, encoding="utf-8")
     return Result(figures={"plant": plant, "file": str(path)}, warnings=warnings)
+
+
+def plant_file_text(
+    plant: str,
+    known: Mapping[str, Any],
+    units: Sequence[Mapping[str, Any]],
+    guesses: Sequence[str],
+    guides: Iterable[Guide],
+) -> str:
+    """Return the text that `new_plant_file` writes."""
+    general = _without_unknown({"id": plant, **known, "name": known.get("name") or plant})
+    known_units = [_without_unknown(unit) for unit in units]
+    _check_values(general, known_units)
+    return _file_text(general, known_units, guesses, guides)
 
 
 def _without_unknown(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -163,7 +174,7 @@ def _check_values(general: Mapping[str, Any], units: Sequence[Mapping[str, Any]]
 def _warnings_of_blanks(units: Sequence[Mapping[str, Any]]) -> list[Problem]:
     warnings = []
     for key in ("turbine", "capacity"):
-        unit_ids = [unit["id"] for unit in units if key not in unit]
+        unit_ids = [unit["id"] for unit in units if unit.get(key) is None]
         if not unit_ids:
             continue
         choices = []

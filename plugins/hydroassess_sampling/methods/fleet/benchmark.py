@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated
 
@@ -11,14 +11,24 @@ import numpy as np
 
 from hydroassess import Chart, Choice, InputError, Line, Option, Problem, Program, Result, Stored, StoredPlant, method
 from hydroassess_sampling.arrays import Floats, Ints, Mask
-from hydroassess_sampling.disclosure.publishing import Draft, PublishingOptions, kind_states, plants_outside
+from hydroassess_sampling.disclosure.publishing import (
+    Draft,
+    PublishingOptions,
+    kind_states,
+    plants_outside,
+    weights_by_plant,
+)
 from hydroassess_sampling.disclosure.small_groups import FEWEST_PLANTS, WITHHELD, hides_each_plant, rounded_indicator
 from hydroassess_sampling.documents.benchmark import BenchmarkResult, PeerGroup, benchmark_document
+from hydroassess_sampling.documents.facts import facts_of
 from hydroassess_sampling.documents.naming import naming_of
+from hydroassess_sampling.documents.sample import what_the_fleet_is
 from hydroassess_sampling.figures import Row
+from hydroassess_sampling.fleet.adjustment import AdjustOptions
 from hydroassess_sampling.fleet.assessed import Assessed
 from hydroassess_sampling.fleet.counting import CountingRule
-from hydroassess_sampling.fleet.records import Label
+from hydroassess_sampling.fleet.population import recorded_population
+from hydroassess_sampling.fleet.records import Label, Population
 from hydroassess_sampling.fleet.store_wide import StoreOptions, StoreWide
 from hydroassess_sampling.fleet.tallies import ALL, Tally, equipment_names, tally_of
 from hydroassess_sampling.wording import folded
@@ -44,7 +54,8 @@ class _PeerOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BenchmarkInputs(PublishingOptions, StoreOptions, _PeerOptions):
+class BenchmarkInputs(PublishingOptions, AdjustOptions, StoreOptions, _PeerOptions):
+    populations: Annotated[list[Population], Stored()]
     stored_labels: Annotated[list[Label], Stored()]
 
 
@@ -61,6 +72,7 @@ class _Peers:
     outside: Sequence[str] = field(default_factory=list)
     obstacle: str = ""
     group: PeerGroup | None = None
+    program_weights: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def description(self) -> str:
@@ -92,9 +104,10 @@ def benchmark(inputs: BenchmarkInputs) -> Result:
     refused while its peers differ from the plants of an earlier output by one to four.
     """
     plant = inputs.id
-    if inputs.like and not inputs.program:
+    if (inputs.like or inputs.adjust) and not inputs.program:
         message = "It names a column of a program's frame, but no program was given."
-        raise InputError(Problem("program-needed", message, input="like", choices=[Choice.give("program")]))
+        name = "like" if inputs.like else "adjust"
+        raise InputError(Problem("program-needed", message, input=name, choices=[Choice.give("program")]))
     subject = _subject_tally(inputs)
     store = StoreWide(inputs)
     is_invented = store.is_invented(plant)
@@ -113,7 +126,7 @@ def benchmark(inputs: BenchmarkInputs) -> Result:
         records = []
     else:
         program = inputs.program.name if inputs.program else ""
-        draft = Draft(inputs, "fleet benchmark", peers.tallies, program, plant.id, peers.outside)
+        draft = Draft(inputs, "fleet benchmark", peers.tallies, program, plant.id, peers.outside, peers.program_weights)
         rows = [_component_row(subject, peers, key, draft) for key in components]
         warnings += draft.warnings()
         records = draft.records()
@@ -163,9 +176,12 @@ def _stored_peers(store: StoreWide, subject: Tally, is_invented: bool) -> _Peers
 
 def _program_peers(inputs: BenchmarkInputs, program: Program, is_invented: bool) -> _Peers:
     roster = inputs.roster(program)
-    assessed = Assessed(roster)
+    assessed = Assessed(roster, adjusting=inputs)
     is_peer = np.array([tally.plant != folded(inputs.id.id) for tally in assessed.tallies], bool)
-    about = "The peers are the other assessed plants of the program, weighted to stand for its fleet."
+    naming = naming_of(program, roster.inventory.columns, inputs.stored_labels)
+    facts = facts_of(assessed, naming, recorded_population(program, inputs.populations))
+    about = "The peers are the other assessed plants of the program, weighted to stand for its fleet. "
+    about += what_the_fleet_is(facts)
     obstacle = ""
     group = None
     if inputs.like:
@@ -176,7 +192,6 @@ def _program_peers(inputs: BenchmarkInputs, program: Program, is_invented: bool)
         groups = roster.inventory.columns.categories(inputs.like, "like", default_bins=3)
         codes, subject_code = groups.codes[assessed.rows], groups.codes[row]
         is_peer &= codes == subject_code
-        naming = naming_of(program, roster.inventory.columns, inputs.stored_labels)
         group = PeerGroup(naming, groups.name, groups.labels[subject_code])
         if _in_hidden_groups(codes)[codes == subject_code].any():
             by_what = naming.column_in_sentence(groups.name)
@@ -185,7 +200,10 @@ def _program_peers(inputs: BenchmarkInputs, program: Program, is_invented: bool)
         obstacle = "Invented plants and real plants are never compared."
 
     tallies = [tally for tally, keep in zip(assessed.tallies, is_peer, strict=True) if keep]
-    peers = _Peers(tallies, assessed.weights[is_peer], about, plants_outside(assessed) if tallies else [], group=group)
+    outside = plants_outside(assessed) if tallies else []
+    peers = _Peers(
+        tallies, assessed.weights[is_peer], about, outside, group=group, program_weights=weights_by_plant(assessed)
+    )
     return peers.ruled_out(obstacle) if obstacle else peers
 
 

@@ -13,9 +13,13 @@ from hydroassess_sampling.disclosure.differences import CONDITION, state_of
 from hydroassess_sampling.disclosure.publishing import Draft, PublishingOptions, condition_state, kind_states
 from hydroassess_sampling.disclosure.small_groups import FEWEST_PLANTS, rounded_indicator
 from hydroassess_sampling.documents.export import ExportResult, export_document
+from hydroassess_sampling.documents.facts import facts_of
+from hydroassess_sampling.documents.naming import naming_of
+from hydroassess_sampling.documents.sample import what_the_fleet_is
 from hydroassess_sampling.figures import Row
 from hydroassess_sampling.fleet.assessed import INVENTED, Assessed, scoring_warnings
-from hydroassess_sampling.fleet.records import Publication
+from hydroassess_sampling.fleet.population import recorded_population
+from hydroassess_sampling.fleet.records import Label, Population, Publication
 from hydroassess_sampling.fleet.store_wide import AssessedPlant, StoreOptions, StoreWide
 from hydroassess_sampling.fleet.tallies import Tally, equipment_names
 from hydroassess_sampling.fleet.upgrades import POTENTIAL_IS_BOUND
@@ -43,11 +47,16 @@ class ExportInputs(PublishingOptions, StoreOptions):
     program: Annotated[
         Program | None, Stored("Export only the plants that count in this program. Default: every assessed plant.")
     ] = None
+    stored_labels: Annotated[list[Label], Stored()]
+    populations: Annotated[list[Population], Stored()]
 
 
 class _Exported(NamedTuple):
+    """`origin` says which plants these are."""
+
     plants: list[AssessedPlant]
     warnings: list[str]
+    origin: str = "The rows are all the plants that have been assessed, in any program or in none."
 
 
 @method(
@@ -92,7 +101,7 @@ def export(inputs: ExportInputs) -> Result:
     return ExportResult(
         figures={"plants": len(table)},
         tables={"benchmarks": sorted(table, key=lambda cells: list(map(str, cells.values())))},
-        notes=_NOTES,
+        notes=[exported.origin, *_NOTES],
         warnings=[*warnings, *draft.warnings()],
         records=draft.records(),
         equipment=equipment_names(tallies),
@@ -118,7 +127,10 @@ def _make_anonymous(rows: Sequence[PlantRow], tallies: Sequence[Tally], draft: D
 def _program_plants(inputs: ExportInputs, program: Program) -> _Exported:
     assessed = Assessed(inputs.roster(program), is_public=True)
     plants = [AssessedPlant(*pair) for pair in zip(assessed.tallies, assessed.potentials, strict=True)]
-    return _Exported(plants, [INVENTED] if assessed.roster.is_invented else [])
+    naming = naming_of(program, assessed.roster.inventory.columns, inputs.stored_labels)
+    facts = facts_of(assessed, naming, recorded_population(program, inputs.populations))
+    origin = f"The rows are the assessed plants of one program's sample. {what_the_fleet_is(facts)}"
+    return _Exported(plants, [INVENTED] if assessed.roster.is_invented else [], origin)
 
 
 def _stored_plants(inputs: ExportInputs) -> _Exported:

@@ -12,10 +12,9 @@ from hydroassess_sampling.designs.representativeness import showable_attributes,
 from hydroassess_sampling.documents.facts import design_columns
 from hydroassess_sampling.documents.naming import Naming, naming_of
 from hydroassess_sampling.figures import Row
-from hydroassess_sampling.fleet.counting import CountingRule
 from hydroassess_sampling.fleet.population import recorded_population
 from hydroassess_sampling.fleet.records import Label, Population, identity
-from hydroassess_sampling.fleet.roster import Roster
+from hydroassess_sampling.fleet.roster import ProgramOptions, Roster
 from hydroassess_sampling.frames.categories import group_by_text
 from hydroassess_sampling.frames.columns import Columns
 from hydroassess_sampling.wording import folded, suggestion
@@ -24,8 +23,7 @@ _LONGEST_LABEL = 100
 
 
 @dataclass(frozen=True, kw_only=True)
-class LabelInputs:
-    program: Annotated[Program, Stored("The program. Default: the only one in the store.")]
+class LabelInputs(ProgramOptions):
     set: Annotated[
         list[str],
         Option(
@@ -50,7 +48,7 @@ def label(inputs: LabelInputs) -> Result:
     The labels are kept with the program. They change no figure.
     """
     program = inputs.program
-    roster = Roster(program, [], [], CountingRule())
+    roster = inputs.roster()
     columns = roster.inventory.columns
     given = [_parsed(text, program, columns) for text in inputs.set]
     if inputs.title is not None:

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated
 
-from hydroassess import Chart, Line, Option, Problem, Program, Result, Stored, method
+from hydroassess import Chart, Line, Option, Problem, Program, Result, Stored, method, some
 from hydroassess_sampling.designs.settings import DesignSettings, command_line_of
 from hydroassess_sampling.figures import Row
-from hydroassess_sampling.fleet.counting import USUAL_COMPLETENESS, MinCompleteness, VisitsInUse
+from hydroassess_sampling.fleet.counting import USUAL_COMPLETENESS, MinCompleteness
+from hydroassess_sampling.fleet.enlargements import enlarged
+from hydroassess_sampling.fleet.population import population_note, recorded_population
+from hydroassess_sampling.fleet.records import Assignment, Enlargement, Population
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
+from hydroassess_sampling.fleet.statuses import status_rows
 from hydroassess_sampling.wording import count_plants
 
-STATUSES = ("visited", "in progress", "waiting", "overdue", "declined")
+STATUSES = ("visited", "in progress", "waiting", "overdue", "declined", "retired")
 
 
 @dataclass(frozen=True, kw_only=True)
 class ListInputs:
     programs: Annotated[list[Program], Stored()]
+    enlargements: Annotated[list[Enlargement], Stored()]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +33,8 @@ class StatusInputs(ProgramOptions):
         date | None, Option("Show the visits, and what is overdue, as they stood on this day. Default: today.")
     ] = None
     min_completeness: MinCompleteness = USUAL_COMPLETENESS
+    assignments: Annotated[list[Assignment], Stored()]
+    populations: Annotated[list[Population], Stored()]
 
 
 @method(title="Programs", example="", labels={"sample_size": "Sample", "frame_size": "Frame"}, for_plants=False)
@@ -37,7 +43,7 @@ def programs(inputs: ListInputs) -> Result:
     rows = [
         {
             "program": program.name,
-            "sample_size": len(program.sample),
+            "sample_size": len(enlarged(program, inputs.enlargements).program.sample),
             "frame_size": len(program.strata),
             "design": DesignSettings(**program.design).description,
             "seed": program.seed,
@@ -56,17 +62,17 @@ def programs(inputs: ListInputs) -> Result:
     for_plants=False,
 )
 def status(inputs: StatusInputs) -> Result:
-    """Show whether each plant of a program is visited, in progress, waiting, overdue or declined.
+    """Show whether each plant of a program is visited, in progress, waiting, overdue, declined or retired.
 
     A stored plant belongs to a program if its id or its frame_id is an id of the program's frame. The status names
     plants, so keep it in the program office.
     """
-    roster, program = inputs.roster(inputs.min_completeness), inputs.program
-    names = roster.inventory.names
-    rows = [_row(roster, member, names[member.row], inputs.as_of) for member in roster.members]
+    roster = inputs.roster(inputs.min_completeness, inputs.as_of)
+    program = roster.program
+    rows = status_rows(roster, inputs.assignments)
     counts = Counter(row["status"] for row in rows)
     outside = [{"stored_as": plant.id, "name": plant.name, "reason": reason} for plant, reason in roster.outsiders()]
-    declined = [member for member in roster.members if member.declined]
+    declined = [member for member in roster.members if member.declined and not member.retired]
     unreplaced = [member for member in declined if not (member.replaces or member.replaced_by)]
     return Result(
         figures={
@@ -75,9 +81,9 @@ def status(inputs: StatusInputs) -> Result:
             "sample_size": len(program.sample),
             "due": program.due,
             "seed": program.seed,
-            "options": command_line_of(roster.settings),
+            "options": command_line_of(DesignSettings(**inputs.program.design)),
         },
-        tables={"plants": rows, "outside": outside},
+        tables={"plants": rows, "outside": outside, "retired": _retired_rows(roster)},
         charts=[
             Chart(
                 title="Progress",
@@ -87,13 +93,14 @@ def status(inputs: StatusInputs) -> Result:
                 layout="rows",
             )
         ],
-        notes=_status_notes(program, inputs.min_completeness),
-        warnings=[no_stand_in_warning(roster, member) for member in unreplaced],
+        notes=[population_note(recorded_population(program, inputs.populations)), *_status_notes(roster)],
+        warnings=[*(no_stand_in_warning(roster, member) for member in unreplaced), *_enlargement_warnings(roster)],
         subject=program.name,
     )
 
 
-def _status_notes(program: Program, min_completeness: float) -> list[str]:
+def _status_notes(roster: Roster) -> list[str]:
+    program, min_completeness = roster.program, roster.rule.min_completeness
     checksum = f", whose SHA-256 was {program.sha256}" if program.sha256 else ""
     notes = [
         f"The frame has {count_plants(len(program.strata))} of {program.source}{checksum}.",
@@ -102,7 +109,28 @@ def _status_notes(program: Program, min_completeness: float) -> list[str]:
     ]
     if program.since:
         notes.append(f"Only visits since {program.since} count.")
+    for step in roster.enlargements:
+        notes.append(f"On {step.date}, {count_plants(len(step.reserves))} more were drawn, with the seed {step.seed}.")
     return notes
+
+
+def _retired_rows(roster: Roster) -> list[Row]:
+    names = roster.inventory.names
+    return [
+        {"plant": plant, "name": names[roster.row(plant)] or None, "since": one.date, "reason": one.reason or None}
+        for plant, one in sorted(roster.retired.items())
+    ]
+
+
+def _enlargement_warnings(roster: Roster) -> list[Problem]:
+    warnings = []
+    for step in roster.passed_over:
+        message = (
+            f"Merged stores enlarged the sample in two ways, and the earlier counts. The draw of {step.date}, with the "
+            f"seed {step.seed}, does not. It had {some(step.reserves)}."
+        )
+        warnings.append(Problem("enlarged-twice", message))
+    return warnings
 
 
 def no_stand_in_warning(roster: Roster, member: Member) -> Problem:
@@ -118,56 +146,3 @@ def no_stand_in_warning(roster: Roster, member: Member) -> Problem:
         extent += f", and {size.values[member.row] / size.values.sum():.1%} of its {size.header}"
     message = f"{member.id} declined. It was certain to be drawn, so it has no reserve. It is uncovered: {extent}."
     return Problem("certain-plant-declined", message)
-
-
-def _row(roster: Roster, member: Member, name: str, day: date | None) -> Row:
-    visits, stored = roster.visits_in_use(member, day or date.max), roster.stored(member)
-    is_late = member.due is not None and member.due < (day or date.today())
-    if member.declined:
-        status = "declined"
-    elif visits.in_progress:
-        status = "in progress"
-    elif visits.counted:
-        status = "visited"
-    else:
-        status = "overdue" if is_late else "waiting"
-    return {
-        "plant": member.id,
-        "status": status,
-        "name": name or (stored and stored.name),
-        "stratum": roster.program.strata[member.row] if roster.settings.strata else None,
-        "due": member.due,
-        "visited": visits.counted[0].visit.date if visits.counted else None,
-        "stored_as": stored and stored.id,
-        "note": "; ".join(_remarks(roster, member, visits, is_late)) or None,
-    }
-
-
-def _remarks(roster: Roster, member: Member, visits: VisitsInUse, is_late: bool) -> list[str]:
-    remarks = [member.reason] if member.reason else []
-    if member.replaced_by:
-        remarks.append(f"replaced by {member.replaced_by}")
-    if member.replaces:
-        remarks.append(f"reserve for {member.replaces}")
-    if visits.in_progress:
-        visit, scores = visits.in_progress
-        remarks.append(f"{math.floor(100 * scores.completeness)}% scored on {visit.date}")
-        if visits.counted:
-            remarks.append("the earlier visit counts")
-        elif is_late:
-            remarks.append("overdue")
-    if any(scored.scores.provisional for scored in visits.counted):
-        remarks.append("provisional")
-    return remarks + _why_visits_do_not_count(roster, member, visits)
-
-
-def _why_visits_do_not_count(roster: Roster, member: Member, visits: VisitsInUse) -> list[str]:
-    stored = roster.stored(member)
-    if not stored or member.declined:
-        return []
-    remarks = []
-    if any(roster.rule.is_withdrawn(stored, visit) for visit in stored.visits):
-        remarks.append("declined another program after a visit")
-    if stored.visits and not visits.counted and not visits.in_progress:
-        remarks.append("no visit of it counts")
-    return remarks

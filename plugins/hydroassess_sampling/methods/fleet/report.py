@@ -5,20 +5,22 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
 from hydroassess import Choice, Problem, Result, Stored, method, some
 from hydroassess_sampling.designs import representativeness
 from hydroassess_sampling.disclosure.differences import state_of
 from hydroassess_sampling.disclosure.public_tables import PublicTables
-from hydroassess_sampling.disclosure.publishing import Draft, PublishingOptions, plants_outside
+from hydroassess_sampling.disclosure.publishing import Draft, PublishingOptions, plants_outside, weights_by_plant
 from hydroassess_sampling.disclosure.small_groups import FEWEST_PLANTS, hides_each_plant, pooled, rounded_for_public
 from hydroassess_sampling.documents.facts import STRATUM, Facts, ReportResult, facts_of
 from hydroassess_sampling.documents.fleet_report import WITHHOLDING, fleet_report
 from hydroassess_sampling.documents.naming import naming_of
 from hydroassess_sampling.figures import Row
-from hydroassess_sampling.fleet import answers, replication, upgrades
+from hydroassess_sampling.fleet import answers, replication, response, upgrades
 from hydroassess_sampling.fleet.assessed import Assessed
 from hydroassess_sampling.fleet.population import recorded_population
-from hydroassess_sampling.fleet.records import Label, Population
+from hydroassess_sampling.fleet.records import Label
 from hydroassess_sampling.fleet.roster import Roster
 from hydroassess_sampling.methods.fleet.estimate import FleetEstimateInputs
 from hydroassess_sampling.wording import count_plants
@@ -29,7 +31,6 @@ _COUNTS = ("plants_assessed", "sample_size", "frame_size")
 @dataclass(frozen=True, kw_only=True)
 class ReportInputs(PublishingOptions, FleetEstimateInputs):
     stored_labels: Annotated[list[Label], Stored()]
-    populations: Annotated[list[Population], Stored()]
 
 
 @method(
@@ -40,6 +41,7 @@ class ReportInputs(PublishingOptions, FleetEstimateInputs):
         **answers.LABELS,
         **replication.LABELS,
         **upgrades.LABELS,
+        **response.LABELS,
         "attributes": "The assessed plants beside the fleet",
         "uncovered_share": "Plants not covered, at most (%)",
         "uncovered_size_share": "Size not covered, at most (%)",
@@ -53,19 +55,28 @@ def report(inputs: ReportInputs) -> Result:
     It names no plant and no team, and withholds any group of under five plants. So it may leave the program office.
     It is refused while it differs from an earlier output by one to four plants.
     """
-    roster = inputs.roster(inputs.min_completeness)
+    roster = inputs.roster(inputs.min_completeness, inputs.as_of)
     attributes = inputs.attributes(roster)
-    assessed = Assessed(roster, inputs.confidence, is_public=True)
+    assessed = Assessed(roster, inputs.confidence, is_public=True, adjusting=inputs)
     condition = answers.Answers(assessed, is_public=True)
     gains = upgrades.Upgrades(assessed, is_public=True)
     naming = naming_of(inputs.program, roster.inventory.columns, inputs.stored_labels)
     facts = facts_of(assessed, naming, recorded_population(inputs.program, inputs.populations))
     if not hides_each_plant(assessed.weights):
-        return _without_estimates(assessed, facts, condition.figures() | gains.figures())
+        return _without_estimates(assessed, facts, {"response_rate": None} | condition.figures() | gains.figures())
 
-    draft = Draft(inputs, "fleet report", assessed.tallies, inputs.program.name, outside=plants_outside(assessed))
+    draft = Draft(
+        inputs,
+        "fleet report",
+        assessed.tallies,
+        inputs.program.name,
+        outside=plants_outside(assessed),
+        weights=weights_by_plant(assessed),
+    )
     public = PublicTables(condition, attributes, draft)
-    figures = public.figures | _upgrade_figures(gains, draft)
+    figures = (
+        rounded_for_public({"response_rate": facts.response.rate}) | public.figures | _upgrade_figures(gains, draft)
+    )
     comparisons = _comparisons_with_fleet(assessed)
     size_name = roster.size.header if roster.size else None
     charts = answers.charts_of(public.tables, inputs.confidence)
@@ -75,7 +86,7 @@ def report(inputs: ReportInputs) -> Result:
     if public.left_out and inputs.domain:
         message = f"Withheld, because it would reveal a small group: the breakdown by {some(public.left_out)}."
         warnings.append(Problem("breakdown-withheld", message))
-    method_notes = [*assessed.notes, *answers.NOTES, *gains.notes]
+    method_notes = [response.NOTE, *assessed.notes, *answers.NOTES, *gains.notes]
     return ReportResult(
         figures=figures,
         summary=answers.summary_of(figures) + upgrades.summary_of(figures) + _withheld_urgencies(figures),
@@ -101,7 +112,9 @@ def report(inputs: ReportInputs) -> Result:
 def _code_warnings(facts: Facts, domains: list[Row], comparisons: list[list[Row]]) -> list[Problem]:
     """Tell the operator of the columns for which the document would still show an abbreviation."""
     design = facts.columns
-    values: dict[str, list[str]] = {header: [] for header in (design.size, *design.strata, *design.balance) if header}
+    values: dict[str, list[str]] = {
+        header: [] for header in (design.size, *design.strata, *design.balance, *facts.adjusted_for) if header
+    }
     for row_filter in facts.population.filters if facts.population else []:
         values.setdefault(row_filter["column"], []).append(row_filter["value"])
     for row in domains:
@@ -164,12 +177,13 @@ def _comparisons_with_fleet(assessed: Assessed) -> list[list[Row]]:
     roster = assessed.roster
     columns = roster.inventory.columns
     names = [*roster.settings.strata, *roster.settings.balance, *representativeness.usual_attributes(columns)]
-    size = roster.size.values if roster.size else None
+    size = roster.size.values[roster.in_fleet] if roster.size else None
+    rows_in_fleet = (np.cumsum(roster.in_fleet) - 1)[assessed.rows]
     comparisons = []
     for attribute in representativeness.showable_attributes(columns, names):
-        groups = pooled(attribute, assessed.rows)
+        groups = pooled(attribute._replace(codes=attribute.codes[roster.in_fleet]), rows_in_fleet)
         if len(groups.labels) > 1:
-            rows = representativeness.sample_beside_fleet_rows(groups, assessed.rows, assessed.weights, size)
+            rows = representativeness.sample_beside_fleet_rows(groups, rows_in_fleet, assessed.weights, size)
             comparisons.append([rounded_for_public(row) for row in rows])
     return comparisons
 
@@ -186,6 +200,6 @@ def _design_note(roster: Roster) -> str:
         sentences.append(f"Size: {settings.size}.")
     if settings.balance:
         sentences.append(f"Balance: {', '.join(settings.balance)}.")
-    if declined := sum(member.declined for member in roster.members):
+    if declined := sum(member.declined and not member.retired for member in roster.members):
         sentences.append(f"{count_plants(declined)} declined.")
     return " ".join(sentences)

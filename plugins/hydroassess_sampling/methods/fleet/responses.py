@@ -1,4 +1,4 @@
-"""`fleet decline` and `fleet schedule`"""
+"""`fleet decline`, `fleet retire` and `fleet schedule`"""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from datetime import date
 from typing import Annotated, NamedTuple
 
 from hydroassess import Choice, InputError, Option, Problem, Result, method
-from hydroassess_sampling.fleet.records import Withdrawal
+from hydroassess_sampling.fleet.records import Retirement, Withdrawal, identity
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
 from hydroassess_sampling.methods.fleet.progress import no_stand_in_warning
 from hydroassess_sampling.wording import folded
@@ -18,15 +18,18 @@ class _PlantOptions(ProgramOptions):
     id: Annotated[str, Option("The plant's id, in the frame or in the store.", positional=True)]
 
     def member(self, roster: Roster) -> Member:
-        row = self._frame_row(roster)
+        row = self.frame_row(roster)
         for member in roster.members:
+            if member.row == row and member.retired:
+                choices = [Choice.run("fleet retire", f"{member.id} --undo", when="To take that back")]
+                raise InputError(Problem("plant-retired", f"{member.id} is retired.", choices=choices))
             if member.row == row:
                 return member
         message = f"{self.id} is not in the sample of {self.program.name}, nor a reserve that has been called on."
         choices = [Choice.run("fleet status", when="To list the plants that are")]
         raise InputError(Problem("plant-not-in-sample", message, choices=choices))
 
-    def _frame_row(self, roster: Roster) -> int:
+    def frame_row(self, roster: Roster) -> int:
         """An id of the frame comes first, then the id of a stored plant, and then a name in the frame."""
         if folded(self.id) not in roster.inventory.rows_by_id:
             for plant in self.plants:
@@ -42,6 +45,13 @@ class DeclineInputs(_PlantOptions):
     undo: Annotated[bool, Option("Take the refusal back. The plant returns to the sample, and its reserve leaves.")] = (
         False
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RetireInputs(_PlantOptions):
+    on: Annotated[date | None, Option("The day on which it left the fleet. Default: today.")] = None
+    reason: Annotated[str, Option("Why the plant left the fleet, for the record.")] = ""
+    undo: Annotated[bool, Option("Take this back. The plant returns to the fleet.")] = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +89,7 @@ def decline(inputs: DeclineInputs) -> Result:
         response = replace(earlier, declined=True, reason=inputs.reason or earlier.reason)
 
     responses = {**before.responses, member.id: response}
-    after = Roster(inputs.program, inputs.plants, list(responses.values()), before.rule)
+    after = replace(inputs, responses=list(responses.values())).roster()
     change = _change(before, after, member, inputs.undo)
     replacement_name = after.inventory.names[change.replacement.row] if change.replacement else None
     return Result(
@@ -110,7 +120,7 @@ def _change(before: Roster, after: Roster, member: Member, is_undo: bool) -> _Ch
 
 
 def _taking_part(roster: Roster) -> dict[str, Member]:
-    return {member.id: member for member in roster.members if not member.declined}
+    return {member.id: member for member in roster.members if member.takes_part}
 
 
 def _decline_warnings(before: Roster, after: Roster, member: Member, change: _Change) -> list[str]:
@@ -154,6 +164,67 @@ def _withdrawals(inputs: DeclineInputs, roster: Roster, member: Member) -> list[
         elif days and not inputs.undo:
             records.append(Withdrawal(plant=plant.id, program=program.name, since=since, until=max(days)))
     return records
+
+
+@method(
+    title="A plant is retired",
+    example='valley-02 --program valley --reason "Removed with its dam"',
+    labels={
+        "replacement": "Now to be visited",
+        "released": "No longer in the sample",
+        "frame_size": "Plants in the fleet",
+    },
+    for_plants=False,
+)
+def retire(inputs: RetireInputs) -> Result:
+    """Record that a plant is no longer part of the fleet, as when it is shut down for good.
+
+    A plant that declines is still in the fleet, so others must stand for it. Nothing stands for a retired plant, so no
+    reserve is called. Record every retired plant of the frame, whether it was drawn or not.
+    """
+    before = inputs.roster()
+    row = inputs.frame_row(before)
+    plant = before.inventory.ids[row]
+    record = _retirement(inputs, plant, before.retired.get(plant))
+    others = [one for one in inputs.retirements if one.key != record.key]
+    after = replace(inputs, retirements=[*others, record]).roster()
+    if not after.in_fleet.any():
+        message = f"{plant} is the last plant of the fleet, which would leave nothing to estimate."
+        raise InputError(Problem("last-plant-retired", message, input="id"))
+
+    was_in, is_in = _taking_part(before), _taking_part(after)
+    warnings: list[str] = []
+    for member in was_in.values():
+        if member.id not in is_in and before.visits_in_use(member).counted:
+            message = f"{member.id} has been assessed. Its visit will no longer count in this program."
+            warnings.append(Problem("visit-stops-counting", message))
+    return Result(
+        figures={
+            "plant": plant,
+            "retired": not inputs.undo,
+            "frame_size": int(after.in_fleet.sum()),
+            # A stand-in that retires was only a reserve, so the next reserve is called.
+            "replacement": next((other for other in is_in if other not in was_in and other != plant), None),
+            "released": next((other for other in was_in if other not in is_in and other != plant), None),
+        },
+        warnings=warnings,
+        records=[record],
+        subject=inputs.program.name,
+    )
+
+
+def _retirement(inputs: RetireInputs, plant: str, earlier: Retirement | None) -> Retirement:
+    program = identity(inputs.program)
+    if inputs.undo:
+        if earlier is None:
+            raise InputError(Problem("not-retired", f"{plant} is not retired.", input="undo"))
+        return Retirement(program=program, plant=plant, date="")
+    if inputs.on and inputs.on > date.today():
+        message = f"{inputs.on} is still to come. Record a retirement once it has happened."
+        raise InputError(Problem("future-date", message, input="on"))
+    if earlier is None:
+        return Retirement(program=program, plant=plant, date=str(inputs.on or date.today()), reason=inputs.reason)
+    return replace(earlier, date=str(inputs.on or earlier.date), reason=inputs.reason or earlier.reason)
 
 
 @method(title="A visit is scheduled", example="valley-80 --program valley --due 2027-05-31", for_plants=False)

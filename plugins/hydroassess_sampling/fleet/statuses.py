@@ -1,0 +1,91 @@
+"""Where each plant of a program stands: whether it is visited, who is to visit it, and by when."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+from hydroassess_sampling.figures import Row
+from hydroassess_sampling.fleet.counting import VisitsInUse
+from hydroassess_sampling.fleet.records import Assignment, identity
+from hydroassess_sampling.fleet.roster import Member, Roster
+from hydroassess_sampling.wording import folded
+
+
+def assignment_of(roster: Roster, assignments: Sequence[Assignment]) -> Assignment | None:
+    wanted = identity(roster.program)
+    return next((assignment for assignment in assignments if assignment.program == wanted), None)
+
+
+def teams_of(member: Member, assignment: Assignment | None) -> list[str]:
+    """Return the teams that are to visit a plant. A reserve takes over the teams of the plant that it replaces."""
+    if assignment is None or not member.takes_part:
+        return []
+    return assignment.plants.get(member.replaces or member.id, [])
+
+
+def status_rows(roster: Roster, assignments: Sequence[Assignment]) -> list[Row]:
+    assignment = assignment_of(roster, assignments)
+    names = roster.inventory.names
+    return [_row(roster, member, names[member.row], teams_of(member, assignment)) for member in roster.members]
+
+
+def _row(roster: Roster, member: Member, name: str, teams: list[str]) -> Row:
+    visits, stored = roster.visits_in_use(member), roster.stored(member)
+    is_late = member.due is not None and member.due < (roster.as_of or date.today())
+    if member.retired:
+        status = "retired"
+    elif member.declined:
+        status = "declined"
+    elif visits.in_progress:
+        status = "in progress"
+    elif visits.counted:
+        status = "visited"
+    else:
+        status = "overdue" if is_late else "waiting"
+    remarks = _remarks(roster, member, visits, is_late)
+    if stored and visits.counted and len(teams) > 1:
+        came = {folded(scored.visit.team) for scored in roster.visit_of_each_team(stored)}
+        remarks += [f"{team} is still to visit" for team in teams if folded(team) not in came]
+    return {
+        "plant": member.id,
+        "status": status,
+        "name": name or (stored and stored.name),
+        "stratum": roster.program.strata[member.row] if roster.settings.strata else None,
+        "team": " + ".join(teams) or None,
+        "due": member.due,
+        "visited": visits.counted[0].visit.date if visits.counted else None,
+        "stored_as": stored and stored.id,
+        "note": "; ".join(remarks) or None,
+    }
+
+
+def _remarks(roster: Roster, member: Member, visits: VisitsInUse, is_late: bool) -> list[str]:
+    remarks = [member.reason] if member.reason else []
+    if member.replaced_by:
+        remarks.append(f"replaced by {member.replaced_by}")
+    if member.replaces:
+        remarks.append(f"reserve for {member.replaces}")
+    if visits.in_progress:
+        visit, scores = visits.in_progress
+        remarks.append(f"{math.floor(100 * scores.completeness)}% scored on {visit.date}")
+        if visits.counted:
+            remarks.append("the earlier visit counts")
+        elif is_late:
+            remarks.append("overdue")
+    if any(scored.scores.provisional for scored in visits.counted):
+        remarks.append("provisional")
+    return remarks + _why_visits_do_not_count(roster, member, visits)
+
+
+def _why_visits_do_not_count(roster: Roster, member: Member, visits: VisitsInUse) -> list[str]:
+    stored = roster.stored(member)
+    if not stored or not member.takes_part:
+        return []
+    remarks = []
+    if any(roster.rule.is_withdrawn(stored, visit) for visit in stored.visits):
+        remarks.append("declined another program after a visit")
+    if stored.visits and not visits.counted and not visits.in_progress:
+        remarks.append("no visit of it counts")
+    return remarks

@@ -1,0 +1,1 @@
+"""Regressions of the visited plants' condition on what the inventory knows, and on who visited them."""
