@@ -6,7 +6,7 @@ from hydroassess.assessment.scoring.bands import band
 from hydroassess.errors import InputError, OperationError, refuse
 from hydroassess.framework.hookspecs import Command, ReportKind, hookimpl
 from hydroassess.framework.lazy import lazy_exports
-from hydroassess.framework.result import Chart, Line, Result, rows_of
+from hydroassess.framework.result import Chart, Line, NextStep, Result, rows_of
 from hydroassess.problems import Choice, Problem
 from hydroassess.tabular.file_format import Reader
 from hydroassess.text import count, some
@@ -109,6 +109,7 @@ __all__ = [
     "LabSamples",
     "Line",
     "Measure",
+    "NextStep",
     "OperationError",
     "Option",
     "PartCondition",

@@ -75,6 +75,31 @@ class Chart:
     z: str = ""
 
 
+@dataclass(frozen=True)
+class NextStep:
+    """A method that the user may want to run next. The browser shows a button that opens its form, filled in.
+
+    Parameters
+    ----------
+    label
+        The words on the button.
+    command
+        The method's command, such as "sampling draw".
+    inputs
+        Values for its inputs, as a user would type them. An input that takes several gets a list. If it has a file
+        input of the same name as this run's, that file is carried over, with the options for reading it.
+    table, row
+        To put the button in a row of one of the result's tables: the table's name, and the row's index.
+    """
+
+    label: str
+    command: str
+    inputs: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    _: KW_ONLY
+    table: str = ""
+    row: int | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """What a method or a workflow found, and how to present it. The first three attributes are its JSON.
@@ -109,6 +134,10 @@ class Result:
         `tables`, and count as `details`.
     records
         Records for the host to keep in the store.
+    next_steps
+        What the browser offers to do next. They are not stored with a run.
+    command_line_only
+        The names of the figures that hold options for the command line. The browser leaves them out.
     """
 
     figures: dict[str, Any] = field(default_factory=dict)
@@ -123,6 +152,8 @@ class Result:
     summary: str = field(default="", repr=False)
     long_tables: Mapping[str, Any] = field(default_factory=dict, repr=False)
     records: Sequence[Record] = field(default=(), repr=False)
+    next_steps: Sequence[NextStep] = field(default=(), repr=False)
+    command_line_only: Sequence[str] = field(default=(), repr=False)
 
 
 def rows_of(columns: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:

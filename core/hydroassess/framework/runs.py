@@ -20,6 +20,9 @@ READ, INPUTS = "read", "inputs"
 
 SHORT_ID_LENGTH = 8
 
+# Records are stored on their own, and long tables have become ordinary tables. The rest only serves the browser.
+_NOT_STORED = {"records", "long_tables", "next_steps", "command_line_only"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
@@ -60,8 +63,7 @@ class Run:
 
     def content(self) -> dict[str, Any]:
         """Return the run as it is stored. So the field names of `Result`, `Chart` and `Line` are a stored format."""
-        # Records are stored on their own, and long tables have become ordinary tables by now.
-        result = _result_adapter().dump_python(self.result, exclude={"records", "long_tables"}, warnings=False)
+        result = _result_adapter().dump_python(self.result, exclude=_NOT_STORED, warnings=False)
         for chart in result["charts"]:
             if not chart["z"]:
                 del chart["z"]  # Release 0.1 had no such field, and its runs must be exported as they were stored.
