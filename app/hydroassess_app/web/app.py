@@ -21,8 +21,11 @@ from hydroassess_app.web import (
     inventories,
     meeting,
     merging,
+    methods,
+    office,
     plants,
     programs,
+    reporting,
     scoring,
     visits,
 )
@@ -46,7 +49,8 @@ def field_app(path: Path, access: Access) -> FastAPI:
     app.add_middleware(Guard, access=access)
     app.mount("/static", _Assets(directory=HERE / "static"))
     for_plants = (describing, inventories, plants, corrections, merging)
-    for module in (scoring, copies, home, *for_plants, visits, meeting, programs):
+    for_the_office = (office, reporting, methods, programs)
+    for module in (scoring, copies, home, *for_plants, visits, meeting, *for_the_office):
         app.include_router(module.router)
 
     def failed(request: Request, error: Exception) -> Response:

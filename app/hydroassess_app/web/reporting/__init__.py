@@ -1,0 +1,5 @@
+"""The steps from a visit to its final report."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
