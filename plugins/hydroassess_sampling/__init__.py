@@ -69,52 +69,53 @@ __all__ = [
 HOOK_VERSION = 2
 
 
+# For each command: its name, its summary, and where the browser offers it.
+_SAMPLING = [
+    ("size", "Find the sample that a margin of error needs, or the margin that a sample gives.", ""),
+    ("plan", "Compare designs and sample sizes for an inventory, and recommend one.", "program start"),
+    ("draw", "Draw a sample of plants, with reserves.", "program start"),
+    ("simulate", "Try a design on a column that is known, to find its real error.", ""),
+    ("estimate", "Estimate means, totals, ratios and shares from a sample, with intervals.", ""),
+    ("agreement", "Show how well several teams agree in scoring one plant.", ""),
+]
+# The same, with the method's module in `methods.fleet` and its function after the name.
+_FLEET = [
+    ("list", "progress:programs", "List the stored programs.", ""),
+    ("status", "progress:status", "Show which plants are visited, waiting and overdue.", "program page"),
+    ("assign", "assign:assign", "Share a program's plants among its teams, at random.", "program change"),
+    ("plants", "assign:plants", "List the plants that each team is to visit.", "program plants"),
+    ("decline", "responses:decline", "Record that a plant declines, and call on its reserve.", "program change"),
+    ("retire", "responses:retire", "Record that a plant has left the fleet.", "program change"),
+    ("enlarge", "enlarge:enlarge", "Draw further plants for a program.", "program change"),
+    ("schedule", "responses:schedule", "Set the day by which a plant's visit is due.", "program change"),
+    ("estimate", "estimate:estimate", "Estimate the fleet's condition, for the program office.", "program page"),
+    ("compare", "compare:compare", "Compare the fleet's condition on two dates.", "program page"),
+    ("teams", "teams:teams", "Estimate how much higher or lower each team scores.", "program page"),
+    ("predict", "predict:predict", "Predict the condition of the plants that were not visited.", "program page"),
+    ("report", "report:report", "Write the fleet report, which may leave the program office.", "program file"),
+    (
+        "label",
+        "label:label",
+        "Show or set the words that the fleet report uses for columns and codes.",
+        "program change",
+    ),
+    ("export", "export:export", "Write the benchmark database: an anonymous row for each plant.", "program file"),
+    (
+        "benchmark",
+        "benchmark:benchmark",
+        "Compare one plant with its peers, without showing any of them.",
+        "program file",
+    ),
+    ("published", "published:published", "List the reports, exports and benchmarks written so far.", "programs page"),
+]
+
+
 @hookimpl
 def register_methods() -> list[Command]:
-    return [
-        Command("sampling", "Plan and draw a sample of plants, and estimate from it."),
-        _sampling("size", "Find the sample that a margin of error needs, or the margin that a sample gives."),
-        _sampling("plan", "Compare designs and sample sizes for an inventory, and recommend one."),
-        _sampling("draw", "Draw a sample of plants, with reserves."),
-        _sampling("simulate", "Try a design on a column that is known, to find its real error."),
-        _sampling("estimate", "Estimate means, totals, ratios and shares from a sample, with intervals."),
-        _sampling("agreement", "Show how well several teams agree in scoring one plant."),
-        Command("fleet", "Follow a program's visits, and estimate the fleet's condition from them."),
-        _fleet("list", "List the stored programs.", "progress:programs"),
-        _fleet("status", "Show which plants are visited, waiting and overdue.", "progress:status", "program page"),
-        _fleet("assign", "Share a program's plants among its teams, at random.", "assign:assign"),
-        _fleet("plants", "List the plants that each team is to visit.", "assign:plants", "program plants"),
-        _fleet("decline", "Record that a plant declines, and call on its reserve.", "responses:decline"),
-        _fleet("retire", "Record that a plant has left the fleet.", "responses:retire"),
-        _fleet("enlarge", "Draw further plants for a program.", "enlarge:enlarge"),
-        _fleet("schedule", "Set the day by which a plant's visit is due.", "responses:schedule"),
-        _fleet(
-            "estimate", "Estimate the fleet's condition, for the program office.", "estimate:estimate", "program page"
-        ),
-        _fleet("compare", "Compare the fleet's condition on two dates.", "compare:compare"),
-        _fleet("teams", "Estimate how much higher or lower each team scores.", "teams:teams", "program page"),
-        _fleet(
-            "predict", "Predict the condition of the plants that were not visited.", "predict:predict", "program page"
-        ),
-        _fleet(
-            "report", "Write the fleet report, which may leave the program office.", "report:report", "program file"
-        ),
-        _fleet("label", "Show or set the words that the fleet report uses for columns and codes.", "label:label"),
-        _fleet("export", "Write the benchmark database: an anonymous row for each plant.", "export:export"),
-        _fleet("benchmark", "Compare one plant with its peers, without showing any of them.", "benchmark:benchmark"),
-        _fleet(
-            "published",
-            "List the reports, exports and benchmarks written so far.",
-            "published:published",
-            "programs page",
-        ),
-    ]
-
-
-def _sampling(name: str, summary: str) -> Command:
-    return Command(f"sampling {name}", summary, f"{__name__}:{name}")
-
-
-def _fleet(name: str, summary: str, target: str, slot: str = "") -> Command:
-    """`target` is a module of `methods.fleet` and its function. `slot` says where the browser shows the command."""
-    return Command(f"fleet {name}", summary, f"{__name__}.methods.fleet.{target}", slot=slot)
+    commands = [Command("sampling", "Plan and draw a sample of plants, and estimate from it.")]
+    for name, summary, slot in _SAMPLING:
+        commands.append(Command(f"sampling {name}", summary, f"{__name__}:{name}", slot=slot))
+    commands.append(Command("fleet", "Follow a program's visits, and estimate the fleet's condition from them."))
+    for name, target, summary, slot in _FLEET:
+        commands.append(Command(f"fleet {name}", summary, f"{__name__}.methods.fleet.{target}", slot=slot))
+    return commands

@@ -16,7 +16,9 @@ import pluggy
 from hydroassess.tabular.file_format import Reader
 
 HOOK_VERSION = 2
-SLOTS = ("plan", "scenarios", "risk", "performance", "program page", "program file", "programs page", "program plants")
+_REPORT_SLOTS = ("plan", "scenarios", "risk", "performance")
+_PROGRAM_SLOTS = ("program start", "program change", "program page", "program file", "programs page", "program plants")
+SLOTS = (*_REPORT_SLOTS, *_PROGRAM_SLOTS)
 
 hookspec = pluggy.HookspecMarker("hydroassess")
 hookimpl = pluggy.HookimplMarker("hydroassess")
@@ -35,15 +37,17 @@ class Command:
     target
         The method, as "module:attribute". Without a target, this only gives a group of commands its summary.
     slot
-        Asks the host to show the method in a place of its own. There are eight slots:
+        Asks the host to show the method in a place of its own. These are the slots:
 
         - "plan": its latest stored run is the investment plan of the assessment report.
         - "scenarios": its latest stored run follows that plan, as a comparison of budgets.
         - "risk": its latest stored run is that report's section on the risk of failure.
         - "performance": it finds a plant's performance levels. A report that lacks them points to it.
-        - "program page": the app shows its result for each program. It must have an input called `program`.
-        - "program file": the app offers its result for each program as a file. It must have that input too.
-        - "programs page": the app shows its result beside the list of programs.
+        - "program start": the app offers it as a step towards a new program.
+        - "program change": the app offers it for running each program. It must have an input called `program`.
+        - "program page": the app offers it among each program's results for the office. It must have that input too.
+        - "program file": the app offers it among what may be published of each program. It must have that input too.
+        - "programs page": the app offers it beside the list of programs.
         - "program plants": its table `plants` lists the plants that `plant start` writes files for. It must have
           the inputs `program` and `team`, and the columns `plant`, `team` and `stored_as`.
     """

@@ -93,12 +93,9 @@ class DesignSettings:
         return f"Each stratum's sample is in proportion to {measure}."
 
 
-def command_line_of(settings: DesignSettings) -> str:
-    """Return the options that make `sampling draw` use these settings.
-
-    This is the value of the figure `options`, which scripts read. So it is the same in every front end.
-    """
-    values_by_input = {
+def inputs_of(settings: DesignSettings) -> dict[str, Sequence[str]]:
+    """Return what to type for each input of `sampling draw`, to use these settings. A default needs nothing."""
+    return {
         "n": [str(settings.n)],
         "strata": settings.strata,
         "merge": settings.merge,
@@ -108,8 +105,15 @@ def command_line_of(settings: DesignSettings) -> str:
         "balance": settings.balance,
         "include": settings.include,
     }
+
+
+def command_line_of(settings: DesignSettings) -> str:
+    """Return the options that make `sampling draw` use these settings.
+
+    This is the value of the figure `options`, which scripts read. So it is the same in every front end.
+    """
     words = []
-    for input_name, values in values_by_input.items():
+    for input_name, values in inputs_of(settings).items():
         for value in values:
             words += ["--" + input_name.replace("_", "-"), _quoted_if_needed(value)]
     return " ".join(words)

@@ -9,7 +9,19 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from hydroassess import Choice, InputError, Option, Problem, Program, Result, WholeTable, method, rows_of, some
+from hydroassess import (
+    Choice,
+    InputError,
+    NextStep,
+    Option,
+    Problem,
+    Program,
+    Result,
+    WholeTable,
+    method,
+    rows_of,
+    some,
+)
 from hydroassess_sampling.arrays import Ints, group_sums
 from hydroassess_sampling.designs import representativeness
 from hydroassess_sampling.designs.design import Design
@@ -19,6 +31,7 @@ from hydroassess_sampling.figures import Row
 from hydroassess_sampling.fleet import population
 from hydroassess_sampling.fleet.population import RowFilter
 from hydroassess_sampling.methods.common import FRAME_FILE, DesignOptions
+from hydroassess_sampling.methods.next_steps import draw_inputs, program_steps
 from hydroassess_sampling.wording import count_plants, folded
 
 Reserves = dict[int, list[int]]  # the frame's rows of each drawn plant's reserves
@@ -113,7 +126,17 @@ def draw(inputs: DrawInputs) -> Result:
             *_reserve_warnings(inputs, design, reserves),
         ],
         records=[program, population.population_of(program, inputs.filters)] if program else [],
+        next_steps=_next_steps(inputs, design),
     )
+
+
+def _next_steps(inputs: DrawInputs, design: Design) -> list[NextStep]:
+    if inputs.program:
+        return program_steps(inputs.program, "fleet assign", "fleet status")
+    same_draw = {**draw_inputs(inputs, design.settings), "seed": [str(inputs.seed)], "reserves": [str(inputs.reserves)]}
+    return [
+        NextStep("Keep this sample as a program", "sampling draw", {**same_draw, "program": [f"Program {inputs.seed}"]})
+    ]
 
 
 def _check_program(inputs: DrawInputs) -> None:

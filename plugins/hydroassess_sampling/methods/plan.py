@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from hydroassess import Chart, Choice, InputError, Line, Option, Problem, Result, method, report_progress
+from hydroassess import Chart, Choice, InputError, Line, NextStep, Option, Problem, Result, method, report_progress
 from hydroassess_sampling.designs import planning
 from hydroassess_sampling.designs.design import design_of, sample_larger_than_frame
 from hydroassess_sampling.designs.margins import USUAL_SPREAD
@@ -17,6 +17,7 @@ from hydroassess_sampling.figures import COMMON_LABELS, Row
 from hydroassess_sampling.frames.categories import AUTO_MERGE
 from hydroassess_sampling.frames.inventory import Inventory
 from hydroassess_sampling.methods.common import Confidence, FrameOptions
+from hydroassess_sampling.methods.next_steps import draw_inputs
 from hydroassess_sampling.methods.simulate import OUTCOME_LABELS, known_values, outcome_row
 from hydroassess_sampling.wording import count_plants
 
@@ -126,12 +127,22 @@ def plan(inputs: PlanInputs) -> Result:
             "sizes": [_size_row(candidate) for candidate in same_design],
         },
         summary=f"Recommended for {_GOAL_WORDS[inputs.goal]}: {count_plants(best.n)}, {best.name}. "
-        "Draw them from the same frame and filters, with a seed and the options that are given here.",
+        "Draw them by this design, from the same frame and filters.",
         details=["plan"],
         charts=_charts(same_size, same_design, best),
         notes=[*_notes(inputs, size_name), *inventory.notes],
         warnings=warnings,
+        next_steps=_next_steps(inputs, best, same_size),
+        command_line_only=["options"],
     )
+
+
+def _next_steps(inputs: PlanInputs, best: Candidate, same_size: Sequence[Candidate]) -> list[NextStep]:
+    steps = [NextStep("Draw the recommended sample", "sampling draw", draw_inputs(inputs, best.settings))]
+    for index, candidate in enumerate(same_size):
+        step = NextStep("Draw", "sampling draw", draw_inputs(inputs, candidate.settings), table="designs", row=index)
+        steps.append(step)
+    return steps
 
 
 def _check_frame(inputs: PlanInputs, frame_size: int, size_name: str) -> None:

@@ -115,7 +115,8 @@ def test_each_team_gets_its_page_and_its_folder_whatever_it_is_called(cli):
 
 
 def test_a_fault_in_one_plants_entry_does_not_hold_up_the_others(cli):
-    program(cli, "--n 60", FRAME | {"head_m": [99_000, *[50] * 59]})
+    too_many_units = cli.write("units.csv", "id,unit\n" + "".join(f"p00,{unit}\n" for unit in range(201)))
+    program(cli, f"--n 60 --join {too_many_units}")
     result = cli.json("plant start --program north --out files")
     assert result["figures"]["files_written"] == 59 and "p00" in result["warnings"][0]
 

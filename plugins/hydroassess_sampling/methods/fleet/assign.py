@@ -19,6 +19,7 @@ from hydroassess_sampling.fleet.records import Assignment, identity
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
 from hydroassess_sampling.fleet.statuses import assignment_of, status_rows, teams_of
 from hydroassess_sampling.frames.columns import REGION
+from hydroassess_sampling.methods.next_steps import program_steps
 from hydroassess_sampling.wording import count_plants, folded, suggestion
 
 _LABELS = {"plants": "Plants", "visited_twice": "To be visited twice", "stored_as": "Stored as"}
@@ -88,6 +89,7 @@ def assign(inputs: AssignInputs) -> Result:
         warnings=warnings,
         records=[assignment],
         subject=inputs.program.name,
+        next_steps=program_steps(inputs.program.name, "fleet status"),
     )
 
 

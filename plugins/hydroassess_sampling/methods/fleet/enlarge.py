@@ -7,12 +7,13 @@ from typing import Annotated
 
 import numpy as np
 
-from hydroassess import Choice, InputError, Option, Problem, Result, Stored, method
+from hydroassess import Choice, InputError, NextStep, Option, Problem, Result, Stored, method
 from hydroassess_sampling.figures import Row
 from hydroassess_sampling.fleet.enlargements import draw_enlargement
 from hydroassess_sampling.fleet.records import Assignment
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
 from hydroassess_sampling.fleet.statuses import assignment_of
+from hydroassess_sampling.methods.next_steps import program_steps
 from hydroassess_sampling.wording import count_plants
 
 _NOTES = [
@@ -52,10 +53,13 @@ def enlarge(inputs: EnlargeInputs) -> Result:
     took_part = {member.id for member in before.members if member.takes_part}
     new_members = [member for member in after.members if member.takes_part and member.id not in took_part]
     warnings: list[str] = []
+    steps = program_steps(inputs.program.name, "fleet status")
     if assignment := assignment_of(before, inputs.assignments):
         when = f"With the same teams as before, and the seed {assignment.seed}"
         choices = [Choice.run("fleet assign", when=when)]
         warnings.append(Problem("plants-unassigned", "The added plants have no team yet.", choices=choices))
+        as_before = {"program": [inputs.program.name], "team": assignment.teams, "seed": [str(assignment.seed)]}
+        steps.insert(0, NextStep("Assign the added plants", "fleet assign", as_before))
     return Result(
         figures={"sample_size": inputs.n, "added": added_count, "seed": inputs.seed},
         tables={"plants": [_row(after, member) for member in new_members]},
@@ -63,6 +67,7 @@ def enlarge(inputs: EnlargeInputs) -> Result:
         warnings=warnings,
         records=[step],
         subject=inputs.program.name,
+        next_steps=steps,
     )
 
 

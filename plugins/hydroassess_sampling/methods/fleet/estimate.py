@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Annotated
 
-from hydroassess import Choice, Option, Problem, Result, Stored, method, some
+from hydroassess import Choice, NextStep, Option, Problem, Result, Stored, method, some
 from hydroassess_sampling.designs.representativeness import asked_attributes, showable_attributes
 from hydroassess_sampling.estimation import weight_changes
 from hydroassess_sampling.figures import Row
@@ -19,6 +19,7 @@ from hydroassess_sampling.fleet.records import Population
 from hydroassess_sampling.fleet.roster import ProgramOptions, Roster
 from hydroassess_sampling.frames.categories import Categories
 from hydroassess_sampling.methods.common import Confidence
+from hydroassess_sampling.methods.next_steps import program_steps
 from hydroassess_sampling.wording import count_plants, folded
 
 FOR_THE_OFFICE = Problem(
@@ -115,7 +116,24 @@ def estimate(inputs: FleetEstimateInputs) -> Result:
             FOR_THE_OFFICE,
         ],
         subject=inputs.program.name,
+        next_steps=[_report_step(inputs), *program_steps(inputs.program.name, "fleet teams", "fleet predict")],
     )
+
+
+def _report_step(inputs: FleetEstimateInputs) -> NextStep:
+    """The report must have the same figures, so it gets every input that changes them."""
+    given = {
+        "program": [inputs.program.name],
+        "adjust": inputs.adjust,
+        "fill_blanks": ["yes"] if inputs.fill_blanks else [],
+        "calibration": [inputs.calibration] if inputs.calibration else [],
+        "domain": inputs.domain,
+        "as_of": [str(inputs.as_of)] if inputs.as_of else [],
+        "confidence": [f"{inputs.confidence:g}"],
+        "min_completeness": [f"{inputs.min_completeness:g}"],
+        "seed": [str(inputs.seed)],
+    }
+    return NextStep("Write the fleet report", "fleet report", {name: texts for name, texts in given.items() if texts})
 
 
 def _adjustment_figures(assessed: Assessed) -> Row:

@@ -16,6 +16,7 @@ from hydroassess_sampling.fleet.population import population_note, recorded_popu
 from hydroassess_sampling.fleet.records import Assignment, Enlargement, Population
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
 from hydroassess_sampling.fleet.statuses import status_rows
+from hydroassess_sampling.methods.next_steps import program_steps, status_steps
 from hydroassess_sampling.wording import count_plants
 
 STATUSES = ("visited", "in progress", "waiting", "overdue", "declined", "retired")
@@ -79,6 +80,7 @@ def status(inputs: StatusInputs) -> Result:
             **{name.replace(" ", "_"): counts[name] for name in STATUSES},
             "program": program.name,
             "sample_size": len(program.sample),
+            "design": roster.settings.description,
             "due": program.due,
             "seed": program.seed,
             "options": command_line_of(DesignSettings(**inputs.program.design)),
@@ -96,6 +98,8 @@ def status(inputs: StatusInputs) -> Result:
         notes=[population_note(recorded_population(program, inputs.populations)), *_status_notes(roster)],
         warnings=[*(no_stand_in_warning(roster, member) for member in unreplaced), *_enlargement_warnings(roster)],
         subject=program.name,
+        next_steps=[*program_steps(program.name, "fleet estimate"), *status_steps(program.name, rows)],
+        command_line_only=["options"],
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated
 
-from hydroassess import Choice, InputError, Option, Problem, Result, Stored, method
+from hydroassess import Choice, InputError, NextStep, Option, Problem, Result, Stored, method
 from hydroassess_sampling.disclosure.publishing import SHORT_ID
 from hydroassess_sampling.fleet.records import Publication
 
@@ -77,6 +77,13 @@ def published(inputs: PublishedInputs) -> Result:
         summary=_SUMMARY if outputs else _SUMMARY_OF_NONE,
         details=["visits"],
         records=list(changed.values()),
+        next_steps=[
+            NextStep(
+                "It never left the office", "fleet published", {"supersede": row["id"]}, table="outputs", row=index
+            )
+            for index, row in enumerate(rows)
+            if not row["superseded"]
+        ],
     )
 
 

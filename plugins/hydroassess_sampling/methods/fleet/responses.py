@@ -10,6 +10,7 @@ from hydroassess import Choice, InputError, Option, Problem, Result, method
 from hydroassess_sampling.fleet.records import Retirement, Withdrawal, identity
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
 from hydroassess_sampling.methods.fleet.progress import no_stand_in_warning
+from hydroassess_sampling.methods.next_steps import program_steps
 from hydroassess_sampling.wording import folded
 
 
@@ -103,6 +104,7 @@ def decline(inputs: DeclineInputs) -> Result:
         warnings=_undo_warnings(before, change) if inputs.undo else _decline_warnings(before, after, member, change),
         records=[response, *withdrawals],
         subject=inputs.program.name,
+        next_steps=program_steps(inputs.program.name, "fleet status"),
     )
 
 
@@ -210,6 +212,7 @@ def retire(inputs: RetireInputs) -> Result:
         warnings=warnings,
         records=[record],
         subject=inputs.program.name,
+        next_steps=program_steps(inputs.program.name, "fleet status"),
     )
 
 
@@ -239,4 +242,5 @@ def schedule(inputs: ScheduleInputs) -> Result:
         figures={"plant": member.id, "due": inputs.due},
         records=[replace(roster.response_of(member.id), due=str(inputs.due))],
         subject=inputs.program.name,
+        next_steps=program_steps(inputs.program.name, "fleet status"),
     )
