@@ -30,17 +30,18 @@ def plant_overviews(db: PathLike | None = None, *, score_missing: bool = True) -
     If the summaries are valid, this takes the same few queries for any number of plants, and reads no part's score.
     A visit that has no valid summary is scored, which is slow. Without `score_missing`, its headline is None instead.
     """
-    overviews = []
     with open_store(store_path(db)) as store:
         summaries = Summaries(store)
-        headline_of = summaries.headline if score_missing else summaries.known_headline
-        for plant in summaries.plants():
-            latest = [LatestVisit(visit, headline_of(visit)) for visit in _latest_active_visits(plant)]
-            overviews.append(PlantOverview(plant, latest))
+        overviews = [overview_of(summaries, plant, score_missing=score_missing) for plant in summaries.plants()]
     summaries.keep()
     return overviews
 
 
-def _latest_active_visits(plant: PlantSummary) -> list[Visit]:
+def overview_of(summaries: Summaries, plant: PlantSummary, *, score_missing: bool) -> PlantOverview:
+    headline_of = summaries.headline if score_missing else summaries.known_headline
+    return PlantOverview(plant, [LatestVisit(visit, headline_of(visit)) for visit in latest_active_visits(plant)])
+
+
+def latest_active_visits(plant: PlantSummary) -> list[Visit]:
     active = [visit for visit in plant.visits_made() if visit.status == "active"]
     return [visit for visit in active if visit.date == active[-1].date]
