@@ -33,7 +33,9 @@ if TYPE_CHECKING:
     from hydroassess.framework.methods.progress import report_progress
     from hydroassess.framework.plugin_check import check_plugin
     from hydroassess.framework.records import Participation, PluginRecord, Program
+    from hydroassess.framework.score_plant import score_plant
     from hydroassess.framework.stored import StoredPlant, StoredVisit
+    from hydroassess.framework.version import __version__ as __version__
     from hydroassess.tabular.building.table import Table
     from hydroassess.tabular.building.whole import WholeTable
     from hydroassess.tabular.columns.roles import Role
@@ -89,6 +91,8 @@ else:
             "method": "framework.methods.method",
             "report_progress": "framework.methods.progress",
             "turbine_efficiency": "engineering.turbines",
+            "score_plant": "framework.score_plant",
+            "__version__": "framework.version",
         },
     )
 
@@ -152,6 +156,7 @@ __all__ = [
     "refuse",
     "report_progress",
     "rows_of",
+    "score_plant",
     "some",
     "turbine_efficiency",
     "unit_key",

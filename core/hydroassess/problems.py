@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
+from hydroassess.python_calls import python_call
 from hydroassess.text import series
 
 Action = Literal["give", "leave out", "check", "run"]
@@ -61,7 +62,7 @@ class Choice:
 
     @staticmethod
     def run(command: str, arguments: str = "", *, when: str = "") -> Choice:
-        """Run another command. `arguments` are what follows it on the command line."""
+        """Run another command. `arguments` are what follows it on the command line. Python names its function."""
         return Choice("run", command, arguments, when=when)
 
 
@@ -174,10 +175,7 @@ class Wording:
     def phrase(self, choice: Choice) -> str:
         """Return what to do, as the start of a sentence in lower case."""
         if choice.action == "run":
-            command = f"hydroassess {choice.name}"
-            if choice.value:
-                command += f" {choice.value}"
-            return f"run `{command}`"
+            return self.running(choice.name, str(choice.value or ""))
         if choice.action == "leave out":
             return f"leave out {self.input_name(choice.name)}"
         if choice.value is None:
@@ -186,11 +184,22 @@ class Wording:
             return f"give {self.input_name(choice.name)}, as in {self.setting(choice.name, choice.value)}"
         return f"add {self.setting(choice.name, choice.value)}"
 
+    def running(self, command: str, arguments: str) -> str:
+        """Return the phrase for running another command. It names the function, if Python has one."""
+        call = python_call(command, arguments)
+        if call:
+            return f"call `{call}`"
+        return f"run `{command_line(command, arguments)}` in a terminal"
+
     def setting(self, name: str, value: str | bool) -> str:
         """Return an input with its value, as the user would type it."""
         if isinstance(value, bool):
             return f"{name}={value}"
         return f"{name}={json.dumps(value, ensure_ascii=False)}"
+
+
+def command_line(command: str, arguments: str) -> str:
+    return f"hydroassess {command} {arguments}".rstrip()
 
 
 PYTHON = Wording()

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Mapping
 
 from hydroassess.errors import InputError, OperationError, listed
-from hydroassess.problems import Wording, as_problem
+from hydroassess.problems import Wording, as_problem, command_line
 
 # The inputs whose options are not simply their Python names with hyphens.
 _FLAGS = {"start": "--from", "end": "--to", "runs": "--run", "components": "--component", "unit_ids": "--unit"}
@@ -24,6 +24,9 @@ class CommandLineWording(Wording):
 
     def input_name(self, name: str) -> str:
         return self._flags.get(name) or "--" + name.replace("_", "-")
+
+    def running(self, command: str, arguments: str) -> str:
+        return f"run `{command_line(command, arguments)}`"
 
     def setting(self, name: str, value: str | bool) -> str:
         if isinstance(value, bool):

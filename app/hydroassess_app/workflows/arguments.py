@@ -7,19 +7,22 @@ import getpass
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from hydroassess.assessment.guides.folders import GUIDES_FOLDER as GUIDES_FOLDER
+from hydroassess.assessment.guides.folders import user_folders
 from hydroassess.errors import InputError, quoted
-from hydroassess.problems import Choice, Problem, as_problem
-from hydroassess.tabular.cells.dates import parse_date
+from hydroassess.framework.result import system_of as system_of
+from hydroassess.problems import Choice, Problem
+from hydroassess.tabular.cells.dates import day_of as day_of
 from hydroassess.text import one_line, series
 
 PathLike = str | os.PathLike[str]
+PathOrTable = Any  # a path, a pandas or polars frame, or a list of rows
 Day = datetime.date | str
 
-GUIDES_FOLDER = "hydroassess-guides"
 LONGEST_NAME = 100
 LONGEST_REASON = 2000
-_UNIT_SYSTEMS = ("si", "us")
 
 
 def store_path(db: PathLike | None) -> Path:
@@ -35,30 +38,7 @@ def store_path(db: PathLike | None) -> Path:
 
 def guide_folders(db: PathLike | None) -> list[Path]:
     """Return the folders that HYDROASSESS_GUIDES names, or else the folder of guides beside the store, if it exists."""
-    names = os.environ.get("HYDROASSESS_GUIDES", "").split(os.pathsep)
-    folders = [Path(name).expanduser() for name in names if name]
-    problems = []
-    for folder in folders:
-        if not folder.is_dir():
-            message = f"There is no folder {folder}. Correct this environment variable, or unset it."
-            problems.append(Problem("no-guides-folder", message, place="HYDROASSESS_GUIDES"))
-    if problems:
-        raise InputError(*problems)
-
-    beside_store = store_path(db).parent / GUIDES_FOLDER
-    if folders:
-        return list(dict.fromkeys(folders))
-    return [beside_store] if beside_store.is_dir() else []
-
-
-def day_of(date: Day | None, input: str = "date") -> datetime.date | None:
-    """Return the day that was given for this input, or None if none was given."""
-    if date is None:
-        return None
-    try:
-        return parse_date(date)
-    except ValueError as error:
-        raise InputError(as_problem(error, "not-a-date").changed(input=input)) from None
+    return user_folders(store_path(db).parent)
 
 
 def name_of(text: str, input: str, limit: int = LONGEST_NAME, *, place: str = "") -> str:
@@ -96,15 +76,6 @@ def output_path(out: PathLike, *suffixes: str, store: Path) -> Path:
 def check_not_the_store(out: Path, store: Path) -> None:
     if out.resolve() == store.resolve():
         raise InputError(Problem("output-is-the-store", f"{out} is the store. Choose another name.", input="out"))
-
-
-def system_of(units: str) -> str:
-    """Return "si" or "us"."""
-    if units.lower() not in _UNIT_SYSTEMS:
-        choices = [Choice.give("units", system) for system in _UNIT_SYSTEMS]
-        message = f"{quoted(units)} is not si or us."
-        raise InputError(Problem("unknown-unit-system", message, input="units", choices=choices))
-    return units.lower()
 
 
 def pairs_of(given: Mapping[str, str] | Sequence[str], name: str, form: str) -> dict[str, str]:

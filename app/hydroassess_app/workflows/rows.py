@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from hydroassess.assessment.plants.equipment import Item
 from hydroassess.assessment.visits.log import Cell
 from hydroassess.assessment.visits.model import Visit
+from hydroassess.framework.score_result import cell_row as cell_row
+from hydroassess.framework.score_result import item_row as item_row
 from hydroassess.problems import Choice
 from hydroassess.text import fold_key, fold_name
 
@@ -17,14 +18,6 @@ _NAMES_OF_A_CELL = ("unit", "component", "part", "label", "parameter")
 
 def visit_row(visit: Visit) -> dict[str, Any]:
     return {"plant": visit.plant, "date": str(visit.date), "team": visit.team or None}
-
-
-def item_row(item: Item) -> dict[str, Any]:
-    return {"unit": "+".join(item.units), "component": item.component, "part": item.part, "label": item.label or None}
-
-
-def cell_row(cell: Cell) -> dict[str, Any]:
-    return {**item_row(cell.item), "parameter": cell.field}
 
 
 def blanks_as_none(row: Mapping[str, Any]) -> dict[str, Any]:
@@ -42,7 +35,7 @@ def is_picked(cell: Cell, where: Mapping[str, str | None]) -> bool:
         if name is None:
             continue
         if key == "unit":
-            fits = fold_name(name) in {fold_name(unit) for unit in (row["unit"], *cell.item.units)}
+            fits = fold_name(str(name)) in {fold_name(unit) for unit in (row["unit"], *cell.item.units)}
         else:
             fits = fold_key(name) == fold_key(row[key] or "")
         if not fits:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
+import os
 import re
 import tomllib
 import types
 import typing
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeVar
@@ -17,6 +19,7 @@ from pydantic_core import ErrorDetails
 from hydroassess.errors import InputError, quoted, suggest
 from hydroassess.files import read_bytes
 from hydroassess.problems import Problem, as_problem
+from hydroassess.tabular import PYTHON_DATA
 from hydroassess.text import decode, one_line, tidy
 
 FORMAT = 1
@@ -118,6 +121,29 @@ class Source:
             elif key := _KEY.match(line):
                 lines.setdefault((*table, key["name"]), number)
         return lines
+
+
+def source_of_plant(given: str | os.PathLike[str] | Mapping[str, Any]) -> Source:
+    """Return a plant's description, from a path or from a dict with the keys of a plant file."""
+    if isinstance(given, str | os.PathLike):
+        return Source(Path(given))
+    if not isinstance(given, Mapping):
+        message = f"A {type(given).__name__} is not a plant. Give the path of a plant file, or a dict with its keys."
+        raise InputError(Problem("not-a-plant", message))
+    return Source(Path(PYTHON_DATA), _as_in_toml(given))
+
+
+def _as_in_toml(value: Any) -> Any:
+    """Return a copy that has only what TOML has. A key whose value is None or NaN is left out."""
+    if isinstance(value, Mapping):
+        return {key: _as_in_toml(item) for key, item in value.items() if not _is_blank(item)}
+    if isinstance(value, list | tuple):
+        return [_as_in_toml(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value  # numpy's numbers and arrays
+
+
+def _is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def _read_text(path: Path) -> str:

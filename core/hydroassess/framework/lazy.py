@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
 
 
 def lazy_exports(package: str, modules: Mapping[str, str]) -> Callable[[str], object]:
     """Return a `__getattr__` for a package, which imports each exported name when it is first used.
+
+    The package also gets a `__dir__`, so that `help` and a notebook's completion list those names.
 
     Parameters
     ----------
@@ -28,4 +31,9 @@ def lazy_exports(package: str, modules: Mapping[str, str]) -> Callable[[str], ob
         module = import_module(f"{package}.{modules[name]}")
         return module if modules[name] == name else getattr(module, name)
 
+    def names() -> list[str]:
+        return sorted({*vars(sys.modules[package]), *modules})
+
+    if package in sys.modules:
+        vars(sys.modules[package]).setdefault("__dir__", names)
     return get

@@ -6,8 +6,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from hydroassess.errors import InputError, quoted
+from hydroassess.framework.result_text import short_text
+from hydroassess.problems import Choice, Problem
+from hydroassess.text import fold_name, some
+
 if TYPE_CHECKING:
+    import pandas as pd
+
     from hydroassess.assessment.records import Record
+
+_UNIT_SYSTEMS = ("si", "us")
+_MOST_CHARTS_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -100,11 +110,12 @@ class NextStep:
     row: int | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """What a method or a workflow found, and how to present it. The first three attributes are its JSON.
 
     Numbers are unrounded and in SI units. A name ends in its unit. A share is a fraction, and unknown is None.
+    A notebook shows a result as a page. `frame` gives a table to pandas, and `plot` gives a chart to matplotlib.
 
     Attributes
     ----------
@@ -143,17 +154,75 @@ class Result:
     figures: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    charts: Sequence[Chart] = field(default=(), repr=False)
-    notes: Sequence[str] = field(default=(), repr=False)
-    labels: Mapping[str, str] = field(default_factory=dict, repr=False)
-    details: Sequence[str] = field(default=(), repr=False)
-    main_table: str = field(default="", repr=False)
-    subject: str = field(default="", repr=False)
-    summary: str = field(default="", repr=False)
-    long_tables: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    records: Sequence[Record] = field(default=(), repr=False)
-    next_steps: Sequence[NextStep] = field(default=(), repr=False)
-    command_line_only: Sequence[str] = field(default=(), repr=False)
+    charts: Sequence[Chart] = ()
+    notes: Sequence[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    details: Sequence[str] = ()
+    main_table: str = ""
+    subject: str = ""
+    summary: str = ""
+    long_tables: Mapping[str, Any] = field(default_factory=dict)
+    records: Sequence[Record] = ()
+    next_steps: Sequence[NextStep] = ()
+    command_line_only: Sequence[str] = ()
+
+    def frame(self, name: str | None = None) -> pd.DataFrame:
+        """Return a table as a pandas frame, in SI units. Dates and times become pandas dates.
+
+        `name` is one of the `tables`, or "figures" for the figures as one row. By default it is the main table.
+        """
+        from hydroassess.framework.result_frames import pandas_frame
+
+        return pandas_frame(self, name)
+
+    def plot(self, chart: int | str = 0, *, units: str = "si") -> Any:
+        """Return one of the `charts` as a matplotlib figure. pyplot is not used, so there is nothing to close.
+
+        `chart` is its position, counted from 0, or its title, or some words of its title. `units` is "si" or "us".
+        """
+        from hydroassess.framework.viewer import viewer
+
+        return viewer().result_figure(self, _chosen_chart(self.charts, chart), system_of(units))
+
+    def __repr__(self) -> str:
+        return short_text(self)
+
+    def _repr_html_(self) -> str:
+        from hydroassess.framework.viewer import viewer
+
+        return viewer().result_html(self)
+
+    def __init_subclass__(cls) -> None:
+        """Keep the short repr. Otherwise `@dataclass` would give a subclass one that prints every row."""
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+
+
+def _chosen_chart(charts: Sequence[Chart], wanted: int | str) -> Chart:
+    if not charts:
+        raise InputError(
+            Problem("no-chart", "This result has no chart. Its tables can be drawn with `frame().plot()`.")
+        )
+    if isinstance(wanted, str):
+        same_title = [chart for chart in charts if fold_name(chart.title) == fold_name(wanted)]
+        fitting = same_title or [chart for chart in charts if fold_name(wanted) in fold_name(chart.title)]
+        if len(fitting) == 1:
+            return fitting[0]
+    elif wanted in range(-len(charts), len(charts)):
+        return charts[wanted]
+    listed = some([f"{number} ({chart.title})" for number, chart in enumerate(charts)], _MOST_CHARTS_LISTED)
+    message = f"{quoted(wanted)} does not pick one chart. Choose from: {listed}."
+    raise InputError(Problem("unknown-chart", message, input="chart"))
+
+
+def system_of(units: str) -> str:
+    """Return "si" or "us"."""
+    system = str(units).lower()
+    if system not in _UNIT_SYSTEMS:
+        choices = [Choice.give("units", known) for known in _UNIT_SYSTEMS]
+        message = f"{quoted(units)} is not si or us."
+        raise InputError(Problem("unknown-unit-system", message, input="units", choices=choices))
+    return system
 
 
 def rows_of(columns: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:

@@ -12,3 +12,5 @@ Every table goes through the same steps, and each step has a folder:
 `read.py` runs the steps for a method's file, and `sheets.py` runs them for a sheet that a team has filled in.
 Where a file could mean two things, the reader asks. The answers are the options in `options.py`.
 """
+
+PYTHON_DATA = "data in Python"  # what messages call a frame or a dict that was given in place of a file

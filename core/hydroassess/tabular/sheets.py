@@ -7,6 +7,7 @@ together.
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from datetime import date
 from functools import lru_cache
 from itertools import chain, pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -30,6 +32,7 @@ from hydroassess.tabular.columns.questions import named_sheets
 from hydroassess.tabular.header.find import refuse_data_above, table_under
 from hydroassess.tabular.header.raw import RawTable
 from hydroassess.tabular.opening.grid import LINE, Grid, Row
+from hydroassess.tabular.opening.python_sheets import open_data
 from hydroassess.tabular.opening.source import OpenFile, open_file
 from hydroassess.tabular.options import ReadingOptions
 from hydroassess.tabular.rows.shifts import shifted_lines, shifted_problem
@@ -65,6 +68,13 @@ class SheetFile:
     def at(path: Path, options: ReadingOptions | None = None) -> SheetFile:
         options = options or ReadingOptions()
         return SheetFile(open_file(path, options.encoding, limits.MAX_FILE_MB), options)
+
+    @staticmethod
+    def of(source: Any, options: ReadingOptions | None = None) -> SheetFile:
+        """Open a path, or take a frame or a list of rows in place of a file."""
+        if isinstance(source, str | os.PathLike):
+            return SheetFile.at(Path(source), options)
+        return SheetFile(open_data(source), options or ReadingOptions())
 
     @property
     def chosen_grids(self) -> list[Grid]:

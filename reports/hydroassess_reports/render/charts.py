@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal
 
 from hydroassess.assessment.scoring.bands import FAIR, GOOD, shown
@@ -32,7 +34,7 @@ _METADATA_LEFT_OUT = {"svg": ("Date", "Creator", "Type", "Format"), "png": ("Sof
 _GROUP_TAG = re.compile(rb"<g(?: [^>]*)?>|</g>")
 _PLAIN_GROUP = re.compile(rb'<g(?: id="[^"]*")?/?>')
 _DOTS_PER_INCH = 170
-_WIDTH_INCHES = 7.2
+WIDTH_INCHES = 7.2
 # The parts of a scale's height.
 _ROW_INCHES = 0.26
 _MARGINS_INCHES = 0.55
@@ -50,16 +52,24 @@ def chart_file(block: Scale | Schematic | Plot, file_format: Literal["svg", "png
     return _matplotlib_file(block, file_format)
 
 
-def _matplotlib_file(block: Scale | Plot, file_format: Literal["svg", "png"]) -> bytes:
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw in the style of the reports, whatever the user's settings are. Those are put back afterwards."""
     import matplotlib.style
+
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The reader's font has it.
+        yield
+
+
+def _matplotlib_file(block: Scale | Plot, file_format: Literal["svg", "png"]) -> bytes:
     from matplotlib.figure import Figure
 
     from hydroassess_reports.render.plots import draw, inches_high
 
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # The reader's font has it.
+    with house_style():
         if isinstance(block, Plot):
-            figure = Figure(figsize=(_WIDTH_INCHES, inches_high(block.chart)), dpi=_DOTS_PER_INCH)
+            figure = Figure(figsize=(WIDTH_INCHES, inches_high(block.chart)), dpi=_DOTS_PER_INCH)
             draw(figure.add_subplot(), block.chart, Display(block.units, block.labels))
             _fix_layout(figure)
         else:
@@ -101,7 +111,7 @@ def _draw_scale(figure: Figure, scale: Scale) -> None:
     """Draw each indicator as a dot in a row of its own, with a line for its range and its value at the right."""
     marks = scale.marks
     height = _MARGINS_INCHES + _ROW_INCHES * len(marks)
-    figure.set_size_inches(_WIDTH_INCHES, height)
+    figure.set_size_inches(WIDTH_INCHES, height)
     # The axes are placed in shares of the figure. The left margin grows with the longest label.
     left = min(0.4, 0.03 + 0.0105 * max(len(mark.label) for mark in marks))
     right = _RIGHT_END_BEFORE_URGENCIES if any(mark.urgency for mark in marks) else _RIGHT_END

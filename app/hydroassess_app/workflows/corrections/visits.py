@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from hydroassess.assessment.corrections.log import APART, VISIT
 from hydroassess.assessment.visits.carry import equipment_for
+from hydroassess.assessment.visits.future import check_not_far_ahead
 from hydroassess.assessment.visits.log import Change
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError
@@ -14,7 +15,7 @@ from hydroassess.problems import Choice, Problem
 from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, name_of, store_path
 from hydroassess_app.workflows.corrections.naming import correction
 from hydroassess_app.workflows.rows import visit_row
-from hydroassess_app.workflows.visits.beginning import check_date_of_new_visit, check_not_far_ahead
+from hydroassess_app.workflows.visits.beginning import check_date_of_new_visit
 from hydroassess_app.workflows.visits.loading import (
     choose_visit,
     current_plant,

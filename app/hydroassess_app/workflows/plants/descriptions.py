@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from hydroassess.assessment.documents import Source
+from hydroassess.assessment.documents import Source, source_of_plant
 from hydroassess.assessment.plants.load import load_plant
 from hydroassess.assessment.plants.model import Plant
 from hydroassess.assessment.visits.log import Change
@@ -31,7 +30,9 @@ _TABLES_OF_TEXT = ("history", "constraints")
 _TABLES_OF_EQUIPMENT = ("shared", "repeats", "absent", "installed", "weights")
 
 
-def add_plant(file: PathLike, *, db: PathLike | None = None, by: str | None = None, replace: bool = False) -> Result:
+def add_plant(
+    file: PathLike | Mapping[str, Any], *, db: PathLike | None = None, by: str | None = None, replace: bool = False
+) -> Result:
     """Store a plant's description, and make the store if there is none.
 
     Add the file again whenever the plant changes. Earlier visits keep the description that they were scored with.
@@ -40,7 +41,7 @@ def add_plant(file: PathLike, *, db: PathLike | None = None, by: str | None = No
     Parameters
     ----------
     file
-        The plant file, in TOML. docs/plants.md describes it.
+        The plant file, in TOML, or a dict with the same keys. docs/plants.md describes it.
     db
         The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
     by
@@ -55,7 +56,7 @@ def add_plant(file: PathLike, *, db: PathLike | None = None, by: str | None = No
         The figures are `plant`, `name`, the number of `units`, `capacity_mw` in MW, and the `outcome`, which is
         "added", "revised" or "unchanged".
     """
-    return store_plant(Source(Path(file)), db, by, replace, updates_visit=False)
+    return store_plant(source_of_plant(file), db, by, replace, updates_visit=False)
 
 
 def store_plant(

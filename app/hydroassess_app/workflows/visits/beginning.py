@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from hydroassess.assessment.plants.equipment import Equipment
 from hydroassess.assessment.plants.model import Plant
-from hydroassess.assessment.sheets.identity import Identity
+from hydroassess.assessment.sheets.identity import Identity, disagreements
 from hydroassess.assessment.visits.carry import added_rows, equipment_for
-from hydroassess.assessment.visits.future import is_far_ahead, too_far_ahead
+from hydroassess.assessment.visits.future import check_is_after_commissioning
 from hydroassess.assessment.visits.log import Change, Log, Revision
 from hydroassess.assessment.visits.model import PINS, SAME_VISIT_DAYS, Assessment, Visit
 from hydroassess.assessment.work_plans.default_plan import last_day
-from hydroassess.errors import InputError, quoted
+from hydroassess.errors import InputError
 from hydroassess.problems import Choice, Problem
 from hydroassess.text import fold_name
 from hydroassess_app.workflows.arguments import name_of
@@ -58,7 +58,7 @@ def visit_of_file(plant: Plant, identity: Identity, day: datetime.date | None, t
     """Return the visit that a file is from. What the user gave must agree with the `identity` that the file has."""
     if team is not None:
         team = name_of(team, "team")
-    problems = _disagreements(plant, identity, day, team)
+    problems = disagreements(identity, plant.id, day, team)
     day = day or identity.date
     if day is None:
         message = "This file does not say which visit it is from, so the visit's first day is needed."
@@ -66,37 +66,6 @@ def visit_of_file(plant: Plant, identity: Identity, day: datetime.date | None, t
     if problems or day is None:
         raise InputError(*(problem.within(file) for problem in problems))
     return Visit(plant.id, day, team or name_of(identity.team or "", "team", place=f"{file}, team"))
-
-
-def _disagreements(plant: Plant, identity: Identity, day: datetime.date | None, team: str | None) -> list[Problem]:
-    problems = []
-    if identity.plant and fold_name(identity.plant) != fold_name(plant.id):
-        message = (
-            f"This file was made for the plant {quoted(identity.plant)}, not {plant.id}. Check the id and the file."
-        )
-        problems.append(Problem("file-of-another-plant", message))
-    if day and identity.date and day != identity.date:
-        message = (
-            f"This file belongs to the visit of {identity.date}, not {day}. "
-            "Import it into that visit, or change the date in the file."
-        )
-        choices = [Choice.leave_out("date", when="To use the file's date")]
-        problems.append(Problem("file-of-another-day", message, choices=choices))
-    if team is not None and identity.team and fold_name(team) != fold_name(identity.team):
-        message = (
-            f"This file belongs to team {quoted(identity.team)}, not {quoted(team)}. "
-            "Import it into that team's visit, or change the team in the file."
-        )
-        choices = [Choice.leave_out("team", when="To use the file's team")]
-        problems.append(Problem("file-of-another-team", message, choices=choices))
-    return problems
-
-
-def check_not_far_ahead(day: datetime.date) -> None:
-    """Refuse to take scores for a visit that cannot have been made yet. A blank workbook may have any planned day."""
-    if is_far_ahead(day):
-        message = f"{too_far_ahead(day)} Correct the visit's date, or the computer's clock."
-        raise InputError(Problem("date-far-ahead", message))
 
 
 def check_date_of_new_visit(
@@ -115,12 +84,7 @@ def check_date_of_new_visit(
             warnings.append(_near_another_teams_visit(other))
         elif not is_confirmed:
             raise InputError(_near_own_visit(visit, other))
-    if plant.first_year and visit.date.year < plant.first_year:
-        message = (
-            f"{visit.date} is before the plant was commissioned, in {plant.first_year}. "
-            "Correct the visit's date, or the year in the plant's description."
-        )
-        raise InputError(Problem("date-before-commissioning", message))
+    check_is_after_commissioning(visit.date, plant.first_year)
     if visit.date > datetime.date.today():
         warnings.append(Problem("date-in-the-future", f"{visit.date} is in the future."))
     return warnings

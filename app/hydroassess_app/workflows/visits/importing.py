@@ -4,29 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hydroassess.assessment.guides.proposals import proposal_of, unused_readings
-from hydroassess.assessment.layout import INSTALLED
 from hydroassess.assessment.plants.equipment import Equipment, Item
-from hydroassess.assessment.sheets.identity import Identity, guides_token, read_identity
+from hydroassess.assessment.sheets.identity import Identity, read_identity
+from hydroassess.assessment.sheets.import_checks import check_is_filled_in, warnings_of_other_guides, warnings_of_tests
 from hydroassess.assessment.sheets.submission import Submission
 from hydroassess.assessment.visits.file_entries import Revised, revise
-from hydroassess.assessment.visits.log import IMPORT, Cell, Change, Log, Revision, is_test, parse_test_field
+from hydroassess.assessment.visits.future import check_not_far_ahead
+from hydroassess.assessment.visits.log import IMPORT, Cell, Change, Log, is_test
 from hydroassess.assessment.visits.model import Visit
-from hydroassess.assessment.visits.wording import describe_cell, describe_item
+from hydroassess.assessment.visits.wording import describe_cell
 from hydroassess.errors import InputError
 from hydroassess.framework.result import Result
 from hydroassess.problems import Choice, Problem
 from hydroassess.tabular.options import sheet_options, texts_of
 from hydroassess.text import count, fold_name
-from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, store_path
+from hydroassess_app.workflows.arguments import Day, PathLike, PathOrTable, author_of, day_of, store_path
 from hydroassess_app.workflows.rows import visit_row
 from hydroassess_app.workflows.visits.beginning import (
     begin_or_continue,
     check_date_of_new_visit,
-    check_not_far_ahead,
     visit_of_file,
 )
 from hydroassess_app.workflows.visits.conflicts import conflict_rows, conflict_warnings
@@ -67,7 +65,7 @@ class _ScoreFile:
 
 def import_visit(
     plant: str,
-    file: PathLike,
+    file: PathOrTable,
     *,
     date: Day | None = None,
     team: str | None = None,
@@ -95,7 +93,8 @@ def import_visit(
     plant
         The id of a stored plant.
     file
-        The filled workbook, or a flat sheet such as a CSV file.
+        The filled workbook, or a flat sheet such as a CSV file. Or that sheet as a pandas or polars frame, or as a
+        list of dicts. None and NaN are blanks.
     date
         The visit's first day, as a date or as "YYYY-MM-DD". By default it is the date in the file.
     team
@@ -154,7 +153,7 @@ def import_visit(
         header_row=header_row,
         encoding=encoding,
     )
-    content = SheetFile.at(Path(file), options)
+    content = SheetFile.of(file, options)
     source = _ScoreFile(content, read_identity(content), texts_of(equipment))
     change = Change(author_of(by), IMPORT, file_name=source.name, file_hash=source.digest, basis=source.identity.basis)
 
@@ -178,10 +177,10 @@ def import_visit(
         visit_equipment, pins, warnings = begin_or_continue(store, description, visit, log, change)
         if is_new_visit:
             warnings += check_date_of_new_visit(store, description, visit, stored_visits, new_visit)
-        warnings += _warnings_of_other_guides(source, visit_equipment)
+        warnings += warnings_of_other_guides(source.name, source.identity, visit_equipment)
         submission = _read_entries(store, replace(source, identity=identity), visit_equipment, visit, log)
         if is_new_visit:
-            _check_is_filled_in(source, submission)
+            check_is_filled_in(source.name, submission)
 
         revised = revise(log, submission.entries, change, visit_equipment, visit.date, settle)
         revised.blanked = [cell for cell in revised.blanked if _has_place_for(cell, source, submission)]
@@ -190,7 +189,7 @@ def import_visit(
             store.add(visit, change, pins + revised.revisions)
         warnings += submission.warnings
         warnings += _warnings_of_revising(revised)
-        warnings += _warnings_of_tests(revised.revisions, visit_equipment)
+        warnings += warnings_of_tests(revised.revisions, visit_equipment)
         log.extend(revised.revisions)
     result = _result(visit, change, log, warnings, is_new_visit=is_new_visit, entries_stored=len(revised.revisions))
     return replace(result, tables={**result.tables, "read": content.account()})
@@ -201,20 +200,6 @@ def _already_imported(source: _ScoreFile, earlier: Change) -> Problem:
         "already-imported",
         f"{source.name} was already imported into this visit, by {earlier.author} at {earlier.time}. Nothing changed.",
     )
-
-
-def _warnings_of_other_guides(source: _ScoreFile, equipment: Equipment) -> list[Problem]:
-    file_guides = source.identity.guides
-    visit_guides = guides_token(equipment)
-    if file_guides is None or file_guides == visit_guides:
-        return []
-    message = (
-        f"{source.name} was issued with other guides ({file_guides or 'the usual ones'}) than the visit's "
-        f"({visit_guides or 'the usual ones'}), so its indicators may differ. "
-        "If the file's guides are the right ones, install them and give them to the visit."
-    )
-    choices = [Choice.run("visit refresh", "--guides", when="To give the visit the installed guides")]
-    return [Problem("issued-with-other-guides", message, choices=choices)]
 
 
 def _read_entries(store: Store, source: _ScoreFile, equipment: Equipment, visit: Visit, log: Log) -> Submission:
@@ -235,13 +220,6 @@ def _read_entries(store: Store, source: _ScoreFile, equipment: Equipment, visit:
             choices=[Choice.run("visit refresh", when="To use the new one")],
         )
         raise InputError(*error.problems, hint) from None
-
-
-def _check_is_filled_in(source: _ScoreFile, submission: Submission) -> None:
-    """Refuse to begin a visit with a blank workbook. Even a blank one may have years of installation."""
-    if all(cell.field == INSTALLED or value is None for cell, value in submission.entries.items()):
-        message = "This file holds no scores, readings or notes. Fill it in, save it, and import it again."
-        raise InputError(Problem("file-not-filled-in", message, place=source.name))
 
 
 def _has_place_for(cell: Cell, source: _ScoreFile, submission: Submission) -> bool:
@@ -287,26 +265,6 @@ def _warnings_of_revising(revised: Revised) -> list[Problem]:
         "still had another assessor's value after CLEAR, which removes only your own value.",
         Choice.give("settle", True, when="To clear theirs too"),
     )
-    return warnings
-
-
-def _warnings_of_tests(revisions: Sequence[Revision], equipment: Equipment) -> list[Problem]:
-    """Warn of each test that proposes no score, and of each that has readings which could not be judged."""
-    warnings = []
-    for revision in revisions:
-        record = revision.value if is_test(revision.cell.field) else None
-        if not record:
-            continue
-        key, day_taken = parse_test_field(revision.cell.field)
-        place = describe_item(revision.cell.item)
-        test = equipment.type_of(revision.cell.item).test(key)
-        unused = unused_readings(test, record) if test else ""
-        if proposal_of(record) is None:
-            message = f"{key} of {day_taken} is stored, but proposes no score: {record['remark']}. {unused}"
-            warnings.append(Problem("test-proposes-no-score", message.strip(), place=place))
-        elif unused:
-            message = f"{key} of {day_taken} is judged only in part, so it may score too high. {unused}"
-            warnings.append(Problem("test-judged-in-part", message, place=place))
     return warnings
 
 

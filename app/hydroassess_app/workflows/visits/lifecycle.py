@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from hydroassess.assessment.records import Approval
 from hydroassess.assessment.scoring.indicators import score
 from hydroassess.assessment.scoring.urgencies import urgencies_of
+from hydroassess.assessment.visits.future import check_not_far_ahead
 from hydroassess.assessment.visits.log import STATUS_ACTIONS, Change, Log, Revision
 from hydroassess.assessment.visits.model import STATUS, Assessment, Status, Visit
 from hydroassess.errors import InputError
@@ -25,7 +26,7 @@ from hydroassess_app.workflows.arguments import (
 )
 from hydroassess_app.workflows.methods.records import keep_records
 from hydroassess_app.workflows.rows import cell_row, visit_row
-from hydroassess_app.workflows.visits.beginning import begin_or_continue, check_date_of_new_visit, check_not_far_ahead
+from hydroassess_app.workflows.visits.beginning import begin_or_continue, check_date_of_new_visit
 from hydroassess_app.workflows.visits.conflicts import plain_value
 from hydroassess_app.workflows.visits.loading import (
     assessment_of,

@@ -14,7 +14,7 @@ from hydroassess.assessment import layout
 from hydroassess.assessment.plants.equipment import Equipment
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError, quoted
-from hydroassess.problems import Problem, as_problem
+from hydroassess.problems import Choice, Problem, as_problem
 from hydroassess.tabular.cells.dates import parse_date
 from hydroassess.tabular.cells.texts import cell_text, unguard_text
 from hydroassess.text import fold_key, fold_name, one_line
@@ -158,3 +158,26 @@ def _parse_date(content: object, place: str) -> date:
         return parse_date(content)
     except ValueError as error:
         raise InputError(as_problem(error, "not-a-date").within(place)) from None
+
+
+def disagreements(identity: Identity, plant: str, day: date | None, team: str | None) -> list[Problem]:
+    """Return a problem for each thing that the user gave and the file contradicts."""
+    problems = []
+    if identity.plant and fold_name(identity.plant) != fold_name(plant):
+        message = f"This file was made for the plant {quoted(identity.plant)}, not {plant}. Check the id and the file."
+        problems.append(Problem("file-of-another-plant", message))
+    if day and identity.date and day != identity.date:
+        message = (
+            f"This file belongs to the visit of {identity.date}, not {day}. "
+            "Import it into that visit, or change the date in the file."
+        )
+        choices = [Choice.leave_out("date", when="To use the file's date")]
+        problems.append(Problem("file-of-another-day", message, choices=choices))
+    if team is not None and identity.team and fold_name(team) != fold_name(identity.team):
+        message = (
+            f"This file belongs to team {quoted(identity.team)}, not {quoted(team)}. "
+            "Import it into that team's visit, or change the team in the file."
+        )
+        choices = [Choice.leave_out("team", when="To use the file's team")]
+        problems.append(Problem("file-of-another-team", message, choices=choices))
+    return problems

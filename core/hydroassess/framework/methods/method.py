@@ -90,12 +90,19 @@ class Method:
             inputs=inputs_of(self._dataclass),
             document=document,
         )
-        functools.update_wrapper(self, function)
-        self.__doc__ = docstring_of(self.description)
+        # There is no `__wrapped__`. A notebook's completion would follow it, and offer the function's one argument.
+        self.__name__ = function.__name__
+        self.__qualname__ = function.__qualname__
+        self.__module__ = function.__module__
+        self.__doc__ = docstring_of(function.__name__, self.description)
         self.__signature__ = signature_of(self.description)
 
     def __repr__(self) -> str:
         return f"<method {self._function.__module__}.{self._function.__name__}>"
+
+    def __get__(self, instance: object, owner: type | None = None) -> Method:
+        """With this, `inspect` counts a method as a routine, and so `help` starts with its signature."""
+        return self
 
     def __call__(self, *by_position: Any, **by_name: Any) -> Result:
         names = [input.name for input in self.description.inputs if input.is_positional]

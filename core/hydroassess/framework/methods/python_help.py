@@ -15,9 +15,17 @@ from hydroassess.engineering.quantities import SHARE, example_of, known_unit
 from hydroassess.framework.methods.description import Description
 from hydroassess.framework.methods.fields import File, Stored
 from hydroassess.framework.methods.inputs import Input
+from hydroassess.framework.methods.python_example import example_call
 from hydroassess.framework.result import Result
 
 _LINE_WIDTH = 100
+_ABOUT_THE_RESULT = (
+    "Its `figures` and `tables` are in SI units. `frame()` gives a table as a pandas frame, and `plot()` gives a chart."
+)
+_ABOUT_THE_STORE = (
+    "To take inputs from the store, run this method with `hydroassess_app.run_method`. It takes the same inputs, "
+    "and also `db`. A stored plant or program is then given by its id or its name."
+)
 _PLAIN_KINDS = {bool: "bool", int: "int", float: "float", str: "str", date: "date"}
 
 
@@ -40,7 +48,7 @@ def signature_of(description: Description) -> Signature:
     return Signature([*by_position, *by_name], return_annotation=Result)
 
 
-def docstring_of(description: Description) -> str:
+def docstring_of(name: str, description: Description) -> str:
     """Return the method's help, followed by numpy-style sections on its inputs and its result."""
     lines = [description.help or f"{description.title}.", "", "Parameters", "----------"]
     for input in description.inputs:
@@ -49,7 +57,11 @@ def docstring_of(description: Description) -> str:
     for option in description.reading_options:
         kind = "str or list of str" if option.placeholder else "bool"
         lines += [f"{option.name} : {kind}, optional", _indented(option.help)]
-    lines += ["", "Returns", "-------", "Result", _indented("Its figures and tables are in SI units.")]
+    lines += ["", "Returns", "-------", "Result", _indented(_ABOUT_THE_RESULT)]
+    if description.stored:
+        lines += ["", "Notes", "-----", textwrap.fill(_ABOUT_THE_STORE, _LINE_WIDTH)]
+    elif example := example_call(name, description):
+        lines += ["", "Examples", "--------", f">>> {example}"]
     return "\n".join(lines)
 
 

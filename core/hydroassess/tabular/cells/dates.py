@@ -6,7 +6,8 @@ import re
 from contextlib import suppress
 from datetime import date
 
-from hydroassess.errors import quoted
+from hydroassess.errors import InputError, quoted
+from hydroassess.problems import as_problem
 
 NO_DAY = r"^(?:1899-12-3[01]|12/3[01]/1899|3[01][./]12[./]1899)[ T]"  # how databases write a time that has no date
 FIRST_YEAR, LAST_YEAR = 1700, 2200
@@ -70,3 +71,13 @@ def years_before(day: date, years: int) -> date:
         return day.replace(year=day.year - years)
     except ValueError:
         return day.replace(year=day.year - years, day=28)
+
+
+def day_of(given: date | str | None, input: str = "date") -> date | None:
+    """Return the day that was given for this input, or None if none was given."""
+    if given is None:
+        return None
+    try:
+        return parse_date(given)
+    except ValueError as error:
+        raise InputError(as_problem(error, "not-a-date").changed(input=input)) from None

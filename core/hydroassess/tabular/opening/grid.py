@@ -16,6 +16,8 @@ LINE = "line"  # the number of the row's line in the file
 CELLS = "cells"  # how many cells the line has
 EXTRA = "extra"  # whatever the line has beyond the last column
 
+HEADER_OF_A_FRAME = 0  # A frame's rows are counted from 1, so this is the line of its header.
+
 _MOST_LINES_LISTED = 5
 
 
@@ -52,6 +54,8 @@ class Grid:
     def where(self, *lines: int) -> str:
         """Return the place of some rows, as in "flow.csv, lines 3, 7"."""
         distinct_lines = list(dict.fromkeys(lines))
+        if distinct_lines == [HEADER_OF_A_FRAME]:
+            return f"{self.place}, header"
         noun = "line" if self.separator else "row"
         if len(distinct_lines) > 1:
             noun += "s"

@@ -23,14 +23,7 @@ _FORMS = "a path, a pandas or polars frame or series, an array, a pair of arrays
 
 def table_of(data: Any, name: str) -> RawTable:
     """Return data from Python as a table. `name` is what messages call it."""
-    try:
-        named = [(one_line(cell_text(header)), _texts(values)) for header, values in _columns_of(data)]
-    except (TypeError, ValueError, KeyError):
-        raise InputError(Problem("not-a-table", f"{name} is not a table. Give {_FORMS}.")) from None
-    if len({len(cells) for _, cells in named}) != 1:
-        message = f"{name} has no columns, or columns of different lengths. Give {_FORMS}."
-        raise InputError(Problem("not-a-table", message))
-
+    named = text_columns(data, name, _FORMS)
     frame = pl.DataFrame({str(position): cells for position, (_, cells) in enumerate(named)})
     kinds = [column_kind(map(kind_of, cells.filter(cells != "").head(SAMPLE_ROWS))) for cells in frame]
     lines = pl.int_range(1, frame.height + 1, dtype=pl.Int32)
@@ -41,6 +34,18 @@ def table_of(data: Any, name: str) -> RawTable:
         _kinds=tuple(kinds),
         _load=lambda positions: frame.select(LINE, CELLS, EXTRA, *map(str, positions)),
     )
+
+
+def text_columns(data: Any, name: str, forms: str) -> list[tuple[str, pl.Series]]:
+    """Return the header and the cells of each column. `forms` says what may be given, for the error."""
+    try:
+        named = [(one_line(cell_text(header)), _texts(values)) for header, values in _columns_of(data)]
+    except (TypeError, ValueError, KeyError, AttributeError):
+        raise InputError(Problem("not-a-table", f"{name} is not a table. Give {forms}.")) from None
+    if len({len(cells) for _, cells in named}) != 1:
+        message = f"{name} has no columns, or columns of different lengths. Give {forms}."
+        raise InputError(Problem("not-a-table", message))
+    return named
 
 
 def _columns_of(data: Any) -> list[tuple[object, Any]]:
