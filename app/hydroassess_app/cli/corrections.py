@@ -136,7 +136,7 @@ def join(
         print(f"Joined {plant} to {figures['plant']}, which now has {held}.")
         print_rows(result.tables["conflicts"], "To settle, in the app or with `hydroassess visit settle`")
 
-    emit(join_plants(plant, into=into, units=unit or (), by=by, db=db), as_json, view)
+    emit(join_plants(plant, into=into, unit=unit or (), by=by, db=db), as_json, view)
 
 
 @plant_app.command()

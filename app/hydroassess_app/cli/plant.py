@@ -1,22 +1,16 @@
 """The commands that describe and store plants."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from hydroassess.errors import InputError
-from hydroassess.framework.result import Result
-from hydroassess.problems import Choice, Problem
 from hydroassess.text import count
 from hydroassess_app.cli.corrections import plant_app
 from hydroassess_app.cli.options import By, Db, Json, PlantId, System, Units
 from hydroassess_app.cli.output import emit, everything
 
 app = Typer(help="Describe plants, and store them.")
-
-_USUAL_UNIT_COUNT = 2
 
 
 @app.command()
@@ -76,61 +70,26 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a plant file for you to edit. It is blank, or filled in from an inventory."""
-    from hydroassess_app.workflows.plants.new_plant import new_plant_file
+    from hydroassess_app.workflows.plants.starting import new_plant
 
-    if plant and plant.lower().endswith(".toml") and out is None:
-        out, plant = Path(plant), None  # the user gave a file's name in place of an id
-    if not plant:
-        words = out.stem if out else frame_id or "plant"
-        plant = "-".join(words.split())
-
-    files = {
-        "inventory": inventory,
-        "unit_inventory": unit_inventory,
-        "column": column,
-        "sheet": sheet,
-        "missing": missing,
-        "decimal": decimal,
-    }
-    _check_inventory_options(program, files, unit_count)
-    if program is None and inventory is None:
-        entry = _blank_entry(frame_id, unit_count or _USUAL_UNIT_COUNT)
-    else:
-        from hydroassess_app.workflows.plants.inventory import inventory_entry
-
-        entry = inventory_entry(frame_id or plant, program, db, files)
-
-    # What the user gave replaces what the inventory says, and what was guessed from it.
-    given = {key: value for key, value in (("turbine", turbine), ("capacity", capacity)) if value}
-    units = [unit | given for unit in entry.tables["units"]]
-    guesses = [guess["text"] for guess in entry.tables["guesses"] if guess["key"] not in given]
-    figures = {**entry.figures, "name": name} if name else entry.figures
-    result = new_plant_file(plant, out, figures, units, db, guesses)
-    result.warnings.extend(entry.warnings)
+    result = new_plant(
+        plant,
+        out,
+        name=name,
+        unit_count=unit_count,
+        turbine=turbine,
+        capacity=capacity,
+        program=program,
+        inventory=inventory,
+        unit_inventory=unit_inventory,
+        frame_id=frame_id,
+        column=column or (),
+        sheet=sheet or (),
+        missing=missing or (),
+        decimal=decimal,
+        db=db,
+    )
     emit(result, as_json, f"Wrote {result.figures['file']}. Edit it, then store it with `hydroassess plant add`.")
-
-
-def _check_inventory_options(program: str | None, files: Mapping[str, object], unit_count: int | None) -> None:
-    has_inventory = program is not None or files["inventory"] is not None
-    problems = []
-    if program is not None and files["inventory"]:
-        choices = [Choice.leave_out("program"), Choice.leave_out("inventory")]
-        message = "A program has its own inventory, so only one of the two can be used."
-        problems.append(Problem("conflicting-inputs", message, choices=choices))
-    if not has_inventory and (files["unit_inventory"] or files["column"] or files["sheet"]):
-        choices = [Choice.give("inventory"), Choice.give("program")]
-        problems.append(Problem("input-needed", "An inventory is needed with these options.", choices=choices))
-    if has_inventory and unit_count:
-        message = "The inventory says what units there are. Leave this out."
-        problems.append(Problem("conflicting-inputs", message, input="unit_count"))
-    if problems:
-        raise InputError(*problems)
-
-
-def _blank_entry(frame_id: str | None, unit_count: int) -> Result:
-    """Return what stands in for an inventory's entry, if there is no inventory."""
-    units = [{"id": str(number), "turbine": "francis"} for number in range(1, unit_count + 1)]
-    return Result(figures={"frame_id": frame_id}, tables={"units": units, "guesses": []})
 
 
 @app.command()

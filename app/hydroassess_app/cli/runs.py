@@ -53,10 +53,10 @@ def show(
 ) -> None:
     """Show a run as it was stored, with its inputs and its files' hashes. Nothing is calculated again."""
     from hydroassess_app.cli.run_view import emit_run
+    from hydroassess_app.workflows.methods.run_commands import shown_run
     from hydroassess_app.workflows.methods.running import Outputs
-    from hydroassess_app.workflows.methods.runs import stored_run
 
-    stored = Outputs(out=out, table=table, units=units, db=db).write(stored_run(run, db))
+    stored = shown_run(run, Outputs(out=out, table=table, units=units, db=db))
     emit_run(stored, as_json, units, out, in_full=True)
 
 
@@ -69,18 +69,18 @@ def withdraw(
     as_json: Json = False,
 ) -> None:
     """Keep a run out of every report, plan and total. It stays in the store."""
-    from hydroassess_app.workflows.methods.runs import set_run_status
+    from hydroassess_app.workflows.methods.run_commands import withdraw_run
 
-    result = set_run_status(run, withdrawn=True, reason=reason, by=by, db=db)
+    result = withdraw_run(run, reason=reason, by=by, db=db)
     emit(result, as_json, f"Withdrew the run {result.figures['run']}. {_run_in_use(result)}")
 
 
 @app.command()
 def restore(run: RunId, by: By = None, db: Db = None, as_json: Json = False) -> None:
     """Let a withdrawn run be used again."""
-    from hydroassess_app.workflows.methods.runs import set_run_status
+    from hydroassess_app.workflows.methods.run_commands import restore_run
 
-    result = set_run_status(run, withdrawn=False, reason="", by=by, db=db)
+    result = restore_run(run, by=by, db=db)
     emit(result, as_json, f"Restored the run {result.figures['run']}. {_run_in_use(result)}")
 
 

@@ -65,7 +65,7 @@ def merge(
     as_json: Json = False,
 ) -> None:
     """Add another store's plants, visits, photos and runs to this one. Where they disagree, both values are kept."""
-    from hydroassess_app.workflows.store.merging import merge_stores
+    from hydroassess_app.workflows.store.merging import merge_store
 
     def view(result: Result) -> None:
         added = ", ".join(_counts(result, "plant", "visit", "revision", "photo", "run", "record"))
@@ -78,14 +78,14 @@ def merge(
         print_rows(result.tables["conflicts"], "To settle, in the app or with `hydroassess visit settle`")
         print_rows(result.tables["differences"], "Other differences")
 
-    result = merge_stores(
+    result = merge_store(
         other,
         db=db,
         dry_run=dry_run,
         skip_programs=skip_programs,
         same=same or (),
         different=different or (),
-        units=unit or (),
+        unit=unit or (),
         leave_uncounted=leave_uncounted,
         by=by,
     )

@@ -210,9 +210,20 @@ def settle(
     """Settle the entries on which assessors disagree. All values stay in the history."""
     from hydroassess_app.workflows.visits.conflicts import settle_conflicts
 
-    where = {"unit": unit, "component": component, "part": part, "label": label, "parameter": parameter}
     result = settle_conflicts(
-        plant, keep=keep, score=score, where=where, date=date, team=team, by=by, reason=reason, db=db
+        plant,
+        keep=keep,
+        score=score,
+        unit=unit,
+        component=component,
+        part=part,
+        label=label,
+        parameter=parameter,
+        date=date,
+        team=team,
+        by=by,
+        reason=reason,
+        db=db,
     )
     emit(
         result, as_json, f"Settled {count(result.figures['settled'], 'conflict')}; {result.figures['conflicts']} left."
@@ -238,8 +249,20 @@ def dismiss(
     """Dismiss a critical finding whose score does not count, with a reason. Reports list each dismissal."""
     from hydroassess_app.workflows.visits.dismissals import dismiss_finding
 
-    where = {"unit": unit, "component": component, "part": part, "label": label, "parameter": parameter}
-    result = dismiss_finding(plant, where=where, reason=reason, undo=undo, date=date, team=team, by=by, db=db)
+    result = dismiss_finding(
+        plant,
+        unit=unit,
+        component=component,
+        part=part,
+        label=label,
+        parameter=parameter,
+        reason=reason,
+        undo=undo,
+        date=date,
+        team=team,
+        by=by,
+        db=db,
+    )
     figures = result.figures
     finding = f"The finding on unit {figures['unit']} {figures['component']} {figures['part']}"
     state = "stands again" if undo else "is dismissed"
@@ -268,8 +291,20 @@ def urgency(
     """Change the urgency of a finding or of a scored part, with a reason. Reports show the reason."""
     from hydroassess_app.workflows.visits.urgency_changes import change_urgency
 
-    where = {"unit": unit, "component": component, "part": part, "label": label, "parameter": parameter}
-    result = change_urgency(plant, level, where=where, reason=reason, date=date, team=team, by=by, db=db)
+    result = change_urgency(
+        plant,
+        level,
+        unit=unit,
+        component=component,
+        part=part,
+        label=label,
+        parameter=parameter,
+        reason=reason,
+        date=date,
+        team=team,
+        by=by,
+        db=db,
+    )
     figures = result.figures
     finding = f"unit {figures['unit']} {figures['component']} {figures['part']} ({figures['parameter']})"
     emit(result, as_json, f"The urgency of {finding} is {figures['urgency'] or 'none'} in the {_visit(result)}.")
@@ -288,9 +323,10 @@ def _status_command(name: str, status: Literal["active", "training", "withdrawn"
         db: Db = None,
         as_json: Json = False,
     ) -> None:
-        from hydroassess_app.workflows.visits.lifecycle import set_status
+        from hydroassess_app.workflows.visits.statuses import mark_training, restore_visit, withdraw_visit
 
-        result = set_status(plant, status, date=date, team=team, by=by, reason=reason, db=db)
+        workflow = {"withdrawn": withdraw_visit, "training": mark_training, "active": restore_visit}[status]
+        result = workflow(plant, date=date, team=team, by=by, reason=reason, db=db)
         state = "is now" if result.figures["changed"] else "was already"
         emit(result, as_json, f"The {_visit(result)} {state} marked {status}.")
 
@@ -348,10 +384,10 @@ def rescore(
     """Show a visit's indicators under newer guides, beside its present indicators. The visit is not changed."""
     from hydroassess_app.cli.run_view import emit_run
     from hydroassess_app.workflows.methods.running import Outputs
-    from hydroassess_app.workflows.visits.rescoring import rescore_visit
+    from hydroassess_app.workflows.visits.rescoring import rescoring_run
 
     outputs = Outputs(out=out, table=table, by=by, db=db, wording=COMMAND_LINE)
-    emit_run(rescore_visit(plant, guide or (), date=date, team=team, keep=keep, outputs=outputs), as_json, "si", out)
+    emit_run(rescoring_run(plant, guide or (), date=date, team=team, keep=keep, outputs=outputs), as_json, "si", out)
 
 
 @app.command()

@@ -26,7 +26,7 @@ from hydroassess.problems import Problem
 from hydroassess_app.demo import fleet, office, operation, outages
 from hydroassess_app.demo.invent import HERE, invented_assessment
 from hydroassess_app.demo.river import flow_and_storage
-from hydroassess_app.workflows.arguments import guide_folders
+from hydroassess_app.workflows.arguments import PathLike, guide_folders
 from hydroassess_app.workflows.measures.sheets import import_measures
 from hydroassess_app.workflows.methods.running import load_method, run_method
 from hydroassess_app.workflows.outputs.saving import kept_files
@@ -88,8 +88,21 @@ _FLEET_FILES = {
 }
 
 
-def run_demo(folder: Path) -> Result:
-    """Running it again in the same folder keeps the inputs and the store, and writes the reports anew."""
+def run_demo(folder: PathLike = "hydroassess-demo") -> Result:
+    """Assess an invented plant, from its workbook to its reports, and then an invented fleet.
+
+    Parameters
+    ----------
+    folder
+        Where to put the inputs, the reports and the store, which is hydroassess.db. Running the demo again in the same
+        folder keeps the inputs and the store, and writes the reports anew.
+
+    Returns
+    -------
+    Result
+        The invented plant's scores, as from `score_visit`. The table `files` says what each file holds.
+    """
+    folder = Path(folder)
     db = folder / "hydroassess.db"
     if db.exists() and _has_real_data(db):
         message = (
@@ -149,10 +162,10 @@ def _score_two_visits(folder: Path, equipment: Equipment, db: Path) -> None:
 def _lower_an_urgency(visit: Visit, db: Path) -> None:
     """The guide fears cracks in any runner that scores 4. The team has looked at unit 2's, and found none."""
     if not score_visit(_PLANT, date=visit.date, team=visit.team, db=db).tables["urgency_changes"]:
-        where = {"unit": "2", "part": "runner", "parameter": "physical"}
+        where: dict[str, Any] = {"unit": "2", "part": "runner", "parameter": "physical"}
         reason = "Pitting only. Dye penetrant found no crack."
         change_urgency(
-            _PLANT, "next-outage", where=where, reason=reason, date=visit.date, team=visit.team, by="the demo", db=db
+            _PLANT, "next-outage", **where, reason=reason, date=visit.date, team=visit.team, by="the demo", db=db
         )
 
 

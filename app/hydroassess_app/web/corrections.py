@@ -163,7 +163,7 @@ def join(
     into = str(form.get("into", ""))
     pairs = {str(theirs): str(ours) for theirs, ours in zip(form.getlist("theirs"), form.getlist("ours"), strict=False)}
     try:
-        result = join_plants(plant, into=into, units=pairs, by=who, db=site.path)
+        result = join_plants(plant, into=into, unit=pairs, by=who, db=site.path)
     except InputError as error:
         return _join_form(request, site, plant, into, pairs, error.problems)
     return plant_page_after(request, site, result)

@@ -161,7 +161,7 @@ def dismiss(site: ThisSite, who: Who, slug: str, form: Annotated[Decision, Form(
     visit = site.visit(slug)
     dismiss_finding(
         visit.plant,
-        where=form.model_dump(exclude={"seen", "reason"}),
+        **form.model_dump(exclude={"seen", "reason"}),
         reason=form.reason,
         seen=form.seen.split(),
         date=visit.date,
@@ -184,7 +184,7 @@ def urgency(site: ThisSite, who: Who, slug: str, form: Annotated[UrgencyChange, 
     change_urgency(
         visit.plant,
         form.urgency,
-        where=form.model_dump(exclude={"seen", "reason", "urgency"}),
+        **form.model_dump(exclude={"seen", "reason", "urgency"}),
         reason=form.reason,
         seen=form.seen.split(),
         date=visit.date,

@@ -21,7 +21,7 @@ from hydroassess.problems import Problem
 from hydroassess_app.web.kept_uploads import KeptUploads
 from hydroassess_app.web.site import Site, ThisSite, Who, go, plain_form
 from hydroassess_app.workflows.corrections.plants import NEW
-from hydroassess_app.workflows.store.merging import merge_stores
+from hydroassess_app.workflows.store.merging import merge_store
 
 router = APIRouter(prefix="/merge")
 PlainForm = Annotated[FormData, Depends(plain_form)]
@@ -69,6 +69,7 @@ def _inputs(answers: Sequence[str]) -> dict[str, Any]:
         name, _, value = answer.partition(":")
         if name in _LISTED_INPUTS:
             inputs[name].append(value)
+    inputs["unit"] = inputs.pop("units")
     return {**inputs, "skip_programs": _SKIP_PROGRAMS in answers, "leave_uncounted": _LEAVE_UNCOUNTED in answers}
 
 
@@ -101,7 +102,7 @@ def _new_answers(form: FormData) -> list[str]:
 
 def _merged(site: Site, who: str, upload: str, answers: Sequence[str], dry_run: bool) -> Result:
     with KeptUploads(site.path).files(upload) as files:
-        work = partial(merge_stores, files["file"], db=site.path, by=who, dry_run=dry_run, **_inputs(answers))
+        work = partial(merge_store, files["file"], db=site.path, by=who, dry_run=dry_run, **_inputs(answers))
         return site.apart(work)
 
 

@@ -90,3 +90,10 @@ def pairs_of(given: Mapping[str, str] | Sequence[str], name: str, form: str) -> 
             raise InputError(Problem("not-a-pair", message, input=name))
         pairs[left] = right
     return pairs
+
+
+def paths_of(given: PathLike | Sequence[PathLike] | None) -> Sequence[PathLike]:
+    """Return the paths that were given. Python may give one, several or None."""
+    if isinstance(given, str | os.PathLike):
+        return [given]
+    return given or []

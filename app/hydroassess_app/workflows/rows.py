@@ -45,3 +45,8 @@ def is_picked(cell: Cell, where: Mapping[str, str | None]) -> bool:
 
 def choices_to_pick_one_cell() -> list[Choice]:
     return [Choice.give(name, when="To pick one") for name in _NAMES_OF_A_CELL]
+
+
+def where_of(*names: str | None) -> dict[str, str | None]:
+    """Return what `is_picked` takes, from a unit, a component, a part, a label and a parameter, in that order."""
+    return dict(zip(_NAMES_OF_A_CELL, names, strict=True))

@@ -23,7 +23,7 @@ from hydroassess_app.workflows.corrections.plants import join_plants
 from hydroassess_app.workflows.corrections.units import add_unit, rename_unit, share_equipment
 from hydroassess_app.workflows.corrections.visits import correct_visit
 from hydroassess_app.workflows.plants.descriptions import store_plant
-from hydroassess_app.workflows.store.merging import merge_stores
+from hydroassess_app.workflows.store.merging import merge_store
 from hydroassess_app.workflows.visits.joining import join_visits
 from hydroassess_app.workflows.visits.lifecycle import start_visit
 from hydroassess_app.workflows.visits.live import LiveVisit
@@ -129,7 +129,7 @@ class Laptops(RuleBasedStateMachine):
             ours = {unit.capacity_mw: unit.id for unit in target.units}
             units = {unit.id: ours.get(unit.capacity_mw, "new") for unit in source.units}
             with suppress(InputError):
-                join_plants(source.id, into=target.id, units=units, db=self.db[laptop])
+                join_plants(source.id, into=target.id, unit=units, db=self.db[laptop])
 
     @rule(laptop=LAPTOPS, plant=PICK)
     def undo_the_last_correction(self, laptop, plant):
@@ -141,7 +141,7 @@ class Laptops(RuleBasedStateMachine):
     @rule(laptop=LAPTOPS, other=LAPTOPS)
     def merge(self, laptop, other):
         if laptop != other:
-            merge_stores(self.db[other], db=self.db[laptop], leave_uncounted=True)
+            merge_store(self.db[other], db=self.db[laptop], leave_uncounted=True)
 
     def teardown(self):
         if not hasattr(self, "scratch"):
@@ -156,7 +156,7 @@ class Laptops(RuleBasedStateMachine):
         db = Path(self.scratch.name, f"{''.join(order)}.db")
         shutil.copy(self.db[order[0]], db)
         for other in order[1:]:
-            merge_stores(self.db[other], db=db, leave_uncounted=True)
+            merge_store(self.db[other], db=db, leave_uncounted=True)
         return db
 
     def check_each_entry_is_accounted_for(self, db):

@@ -8,7 +8,7 @@ import pytest
 
 from hydroassess import Choice, InputError
 from hydroassess_app import import_visit, score_visit, write_report
-from hydroassess_app.workflows.store.merging import merge_stores
+from hydroassess_app.workflows.store.merging import merge_store
 
 
 @pytest.fixture
@@ -52,14 +52,14 @@ def test_a_merge_names_the_damaged_store_and_not_its_scratch_copy(visited):
     shutil.copy("hydroassess.db", "other.db")
     with closing(sqlite3.connect("other.db")) as database:
         database.executescript("DROP TRIGGER no_update_revision; UPDATE revision SET value = '9.0' WHERE value = '2.0'")
-    (problem,) = problems_of(merge_stores, "other.db")
+    (problem,) = problems_of(merge_store, "other.db")
     assert (problem.code, problem.place) == ("store-damaged", "other.db")
 
 
 def test_the_warnings_and_the_advice_of_a_merge_are_problems(visited):
     visited("plant add plant.toml --db other.db")
     visited.enter("1,turbine,runner,,8,,", options="--date 2024-06-11 --db other.db")
-    result = merge_stores("other.db")
+    result = merge_store("other.db")
     assert [warning.code for warning in result.warnings] == ["stores-differ"]
     (difference,) = result.tables["differences"]
     assert difference["advice"].code == "possible-duplicate-visit"

@@ -34,9 +34,20 @@ class _Correction(NamedTuple):
 
 
 def list_corrections(plant: str, db: PathLike | None = None) -> Result:
-    """List a plant's corrections in the table `corrections`, with the oldest first.
+    """List the corrections of a plant, and of its visits' dates and teams, with the oldest first.
 
-    It has their `number`, `time`, `by`, `what` and `can_undo`. The warnings are what merged stores differ on.
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The table `corrections` has their `number`, `time`, `by`, `what` and `can_undo`. The warnings are what merged
+        stores differ on.
     """
     with open_store(store_path(db)) as store:
         description = current_plant(store, plant)
@@ -58,7 +69,24 @@ def name_conflicts(store: Store, plant: str) -> list[Problem]:
 
 
 def undo_correction(plant: str, number: int, *, by: str | None = None, db: PathLike | None = None) -> Result:
-    """Undo the correction that has this number in `list_corrections`. The figure `undone` says what it was."""
+    """Undo a correction.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    number
+        Its number in `list_corrections`.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figure `undone` says what the correction was.
+    """
     author = author_of(by)
     with open_store(store_path(db), write=True) as store:
         before = current_plant(store, plant)

@@ -31,7 +31,7 @@ def join_plants(
     plant: str,
     *,
     into: str,
-    units: Mapping[str, str] | Sequence[str] = (),
+    unit: Mapping[str, str] | Sequence[str] = (),
     by: str | None = None,
     db: PathLike | None = None,
 ) -> Result:
@@ -43,7 +43,7 @@ def join_plants(
         The id that is given up. Files and commands that use it still find the joined plant.
     into
         The plant whose id, name and unit ids are kept.
-    units
+    unit
         Which unit is which, as {"U1": "1"} or ["U1=1"]. Say "new" for a unit that `into` lacks. Units that have the
         same id need not be listed.
     by
@@ -59,7 +59,7 @@ def join_plants(
     """
     with open_store(store_path(db), write=True) as store:
         source, target = current_plant(store, plant), current_plant(store, into)
-        warnings: list[str] = [*join(store, source, target, pairs_of(units, "unit", "THEIRS=OURS"), author_of(by))]
+        warnings: list[str] = [*join(store, source, target, pairs_of(unit, "unit", "THEIRS=OURS"), author_of(by))]
         joined = current_plant(store, into)
         assessments = [assessment_of(store, visit) for visit in visits_of(store, joined)]
     rows = [visit_row(one.visit) | row for one in assessments for row in conflict_rows(one.conflicts)]

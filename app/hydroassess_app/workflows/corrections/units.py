@@ -122,8 +122,32 @@ def add_unit(
 ) -> Result:
     """Add a unit to a plant, and to the visit that is under way.
 
-    Give its `turbine` and its `capacity`, such as "12 MW", or name a unit that it is `like`. It shares what all the
-    other units share only if that is usual, as for a crane. Use `share_equipment` for the rest.
+    The unit shares what all the other units share only if that is usual, as for a crane. Use `share_equipment` for the
+    rest.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    unit
+        The new unit's id.
+    like
+        A unit whose nameplate it has. Without this, give `turbine` and `capacity`.
+    turbine
+        The type of turbine, such as "francis".
+    capacity
+        Its capacity, with its unit, such as "12 MW".
+    commissioned
+        Its first year.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are those of `add_plant`. `visit_updated` names the visit that was changed too, if there is one.
     """
     if not like and not (turbine and capacity):
         choices = [
@@ -158,7 +182,23 @@ def remove_unit(
 ) -> Result:
     """Take a unit out of a plant, and out of the visit that is under way. Earlier visits keep it.
 
-    A unit that has entries is refused, unless `leave_uncounted` is true. Its entries then stay in the history.
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    unit
+        The unit's id.
+    leave_uncounted
+        Remove it even if it has entries. They then stay in the history.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are those of `add_plant`. `visit_updated` names the visit that was changed too, if there is one.
     """
 
     def edit(description: Plant) -> dict[str, object]:
@@ -183,7 +223,26 @@ def share_equipment(
 ) -> Result:
     """Say which units share a component or one of its parts, in the plant and in the visit that is under way.
 
-    Each of `units` is one group, such as "1+2" or "all". A unit that is in no group has its own. Scores follow.
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    component
+        The key of a component, such as "transformer".
+    units
+        Each group of units that shares one, such as "1+2" or "all". A unit that is in no group has its own. The scores
+        follow.
+    part
+        Share only this part of the component.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are those of `add_plant`. `visit_updated` names the visit that was changed too, if there is one.
     """
 
     def edit(description: Plant) -> dict[str, object]:

@@ -39,7 +39,27 @@ def correct_visit(
 ) -> Result:
     """Give a visit another date or team. All that it holds follows, and workbooks that were issued for it still fit.
 
-    `date` and `team` say which visit it is now. The figures are its `plant`, and its new `date` and `team`.
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    new_date
+        The right first day.
+    new_team
+        The right team.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are the visit's `plant`, and its new `date` and `team`.
     """
     if new_date is None and new_team is None:
         choices = [Choice.give("new_date", example="YYYY-MM-DD"), Choice.give("new_team", example="NAME")]
@@ -97,7 +117,26 @@ def keep_apart(
     by: str | None = None,
     db: PathLike | None = None,
 ) -> Result:
-    """Say that two visits which are close in time really are two, so that nobody is asked about them again."""
+    """Say that two visits which are close in time really are two, so that nobody is asked about them again.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    date, team
+        The first day and the team of one visit. The team is needed only if several visited on that day.
+    other_date, other_team
+        The same for the other visit.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are the first visit's `plant`, `date` and `team`.
+    """
     with open_store(store_path(db), write=True) as store:
         visit = choose_visit(store, plant, day_of(date), team)
         other = choose_visit(store, plant, day_of(other_date, "other_date"), other_team)

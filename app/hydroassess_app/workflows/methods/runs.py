@@ -23,10 +23,22 @@ from hydroassess_db.store import RunEntry, Store, open_store
 RESCORE = "visit rescore"
 
 
-def list_runs(plant: str | None, method: str | None, db: PathLike | None) -> Result:
-    """Return the table `runs`, oldest first. `latest` marks those that reports use, and `withdrawn` has a reason.
+def list_runs(plant: str | None = None, method: str | None = None, db: PathLike | None = None) -> Result:
+    """List the stored runs of methods, oldest first.
 
-    `method` is a whole command or one word of it, such as "duration".
+    Parameters
+    ----------
+    plant
+        List only this plant's runs.
+    method
+        List only the runs of this method. It is a whole command or one word of it, such as "duration".
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The table `runs` has a row for each. `latest` marks those that reports use, and `withdrawn` has a reason.
     """
     with open_store(store_path(db)) as store:
         entries = store.run_entries(plant and current_plant(store, plant).id)

@@ -125,8 +125,20 @@ def _summary_row(plant: Plant) -> dict[str, Any]:
     return {"plant": plant.id, "name": plant.name, "units": len(plant.units), "capacity_mw": plant.capacity_mw}
 
 
-def list_plants(db: PathLike | None) -> Result:
-    """List every plant in the table `plants`. Withdrawn visits are not counted."""
+def list_plants(db: PathLike | None = None) -> Result:
+    """List the stored plants.
+
+    Parameters
+    ----------
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The table `plants` has each `plant`, its `name`, its number of `units`, its `capacity_mw` in MW, its number of
+        `visits` and its `last_visit`. Withdrawn visits are not counted.
+    """
     rows = []
     with open_store(store_path(db)) as store:
         for plant_key in store.plant_keys():
@@ -136,8 +148,22 @@ def list_plants(db: PathLike | None) -> Result:
     return Result(tables={"plants": rows})
 
 
-def show_plant(plant: str, db: PathLike | None) -> Result:
-    """Give a plant's current description, and in the table `changes` each time that a description was stored."""
+def show_plant(plant: str, db: PathLike | None = None) -> Result:
+    """Show a plant's current description.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are the general keys of its plant file, with `head_m` in m and `capacity_mw` in MW. The main table
+        is `units`. The table `changes` has each time that a description was stored.
+    """
     with open_store(store_path(db)) as store:
         description = current_plant(store, plant)
         changes = [revision.change for revision in store.plant_log(plant).cells[DESCRIPTION]]

@@ -11,7 +11,23 @@ from hydroassess_db.store import open_store
 
 
 def export_plant(plant: str, out: PathLike | None = None, *, db: PathLike | None = None) -> Result:
-    """Write a plant's current description to `out`, or else to ID.toml. The figures are `plant` and `file`."""
+    """Write a stored plant's current description as a plant file, to edit and add again.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    out
+        The file to write. By default it is ID.toml. A file that is in the way is kept under another name, unless it is
+        an earlier output that nobody has changed.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are `plant` and `file`.
+    """
     with open_store(store_path(db)) as store:
         description = current_plant(store, plant)
     path = output_path(out or f"{description.id}.toml", ".toml", store=store_path(db))

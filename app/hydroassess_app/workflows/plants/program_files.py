@@ -27,7 +27,7 @@ _LONGEST_ID = 60  # leaves room for a number that tells two like ids apart
 
 
 def start_program(
-    program: str, folder: PathLike | None = None, *, team: str | None = None, db: PathLike | None = None
+    program: str, out: PathLike | None = None, *, team: str | None = None, db: PathLike | None = None
 ) -> Result:
     """Write a plant file for each plant that a program is to visit, filled in from its inventory.
 
@@ -35,12 +35,12 @@ def start_program(
     ----------
     program
         The name of a stored program.
-    folder
+    out
         Where to write the files. By default it is named after the program. Each team gets a folder inside it.
     team
         Write only this team's plants.
     db
-        The store.
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
 
     Returns
     -------
@@ -53,7 +53,7 @@ def start_program(
         stored = one_record(store, Program, program)
         taken_ids = set(store.plant_keys())
     listed = _plants_to_visit(registry, stored.name, team, db)
-    root = Path(folder) if folder else Path(_folder_name(stored.name))
+    root = Path(out) if out else Path(_folder_name(stored.name))
     ids = _plant_ids(stored.frame[stored.id_column], taken_ids)
 
     warnings: list[str] = [*registry.warnings]

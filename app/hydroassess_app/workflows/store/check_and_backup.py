@@ -16,8 +16,21 @@ from hydroassess_db.failures import damaged
 from hydroassess_db.store import Store, open_store
 
 
-def check_store(db: PathLike | None) -> Result:
-    """Check the file, its references and its documents, and score every visit."""
+def check_store(db: PathLike | None = None) -> Result:
+    """Check the store's file, its references and its documents, and score every visit.
+
+    A store that is not sound raises an error.
+
+    Parameters
+    ----------
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are `store`, `sound`, and the numbers of `plants`, `visits`, `revisions`, `runs` and `photos`.
+    """
     with open_store(store_path(db)) as store:
         verify(store)
         counts = store.counts()
@@ -47,9 +60,24 @@ def _can_be_scored(store: Store, visit: Visit) -> bool:
     return all(part.equipment is not None for part in uncounted)
 
 
-def back_up_store(file: Path, db: PathLike | None, force: bool) -> Result:
-    """Copy the store to `file`. A file that is in the way is replaced only with `force`, and only by a sound store."""
-    source = store_path(db)
+def back_up_store(file: PathLike, db: PathLike | None = None, force: bool = False) -> Result:
+    """Write a whole copy of the store, even while it is in use.
+
+    Parameters
+    ----------
+    file
+        The copy to write.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+    force
+        Replace the file if it exists. The store is checked first, so that a damaged store replaces no copy.
+
+    Returns
+    -------
+    Result
+        The figures are `store` and `file`.
+    """
+    source, file = store_path(db), Path(file).expanduser()
     if file.exists() and source.exists() and file.samefile(source):
         message = "This is the store itself. Choose another name for the backup."
         raise InputError(Problem("backup-is-the-store", message, place=file))

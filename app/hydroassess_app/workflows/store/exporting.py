@@ -44,9 +44,21 @@ _RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
 def export_store(folder: PathLike, *, db: PathLike | None = None) -> Result:
-    """Write the store into a new or empty folder, whole or not at all. Only its owner may read what is written.
+    """Write everything in the store as plain CSV, JSON and image files, whole or not at all.
 
-    Removed photos are left out. The figures are `folder`, `plants`, `visits` and `files`.
+    The files are not anonymous, and only their owner may read them. Removed photos are left out.
+
+    Parameters
+    ----------
+    folder
+        A new or empty folder.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are `folder`, and the numbers of `plants`, `visits` and `files`.
     """
     target = Path(folder).expanduser()
     if target.exists() and (not target.is_dir() or any(target.iterdir())):

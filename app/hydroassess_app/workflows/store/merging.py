@@ -62,7 +62,7 @@ class _RollBackError(Exception):
     """Raised within a transaction to undo it."""
 
 
-def merge_stores(
+def merge_store(
     other: PathLike,
     *,
     db: PathLike | None = None,
@@ -70,7 +70,7 @@ def merge_stores(
     skip_programs: bool = False,
     same: Sequence[str] = (),
     different: Sequence[str] = (),
-    units: Sequence[str] = (),
+    unit: Sequence[str] = (),
     leave_uncounted: bool = False,
     by: str | None = None,
 ) -> Result:
@@ -94,7 +94,7 @@ def merge_stores(
     different
         The id of each plant of theirs that is none of ours. If its id is taken, it gets another, such as "upper-2".
         "THEIRS=NEW_ID" chooses that id.
-    units
+    unit
         "PLANT:THEIRS=OURS" for each unit of theirs that has another id here, or "PLANT:THEIRS=new".
     leave_uncounted
         Merge even if some entries then have no place in their visit.
@@ -110,7 +110,7 @@ def merge_stores(
         cells on which assessors differ, and `differences` has everything else on which the stores differ.
     """
     path, source = store_path(db), store_path(other)
-    request = _Request(Answers.of(same, different, units, leave_uncounted), skip_programs, author_of(by))
+    request = _Request(Answers.of(same, different, unit, leave_uncounted), skip_programs, author_of(by))
     _check_paths(path, source)
     # The scratch folder is beside this store, so that no plant's data are left anywhere else.
     with tempfile.TemporaryDirectory(prefix=".merge", dir=path.parent) as scratch:

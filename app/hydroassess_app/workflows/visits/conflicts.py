@@ -6,7 +6,7 @@ settle a conflict is to add one revision that replaces every head. Timestamps ar
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from hydroassess.assessment.layout import INSTALLED
@@ -19,7 +19,7 @@ from hydroassess.framework.result import Result
 from hydroassess.problems import Choice, Problem, as_problem
 from hydroassess.text import count, fold_name
 from hydroassess_app.workflows.arguments import Day, PathLike, day_of, store_path
-from hydroassess_app.workflows.rows import cell_row, choices_to_pick_one_cell, is_picked
+from hydroassess_app.workflows.rows import cell_row, choices_to_pick_one_cell, is_picked, where_of
 from hydroassess_app.workflows.visits.loading import assessment_of, choose_visit, reasoned_change
 from hydroassess_db.store import open_store
 
@@ -55,19 +55,52 @@ def conflict_warnings(conflicts: Sequence[Conflict]) -> list[Problem]:
 def settle_conflicts(
     plant: str,
     *,
-    keep: str | None,
-    score: str | None,
-    where: Mapping[str, str | None],
-    date: Day | None,
-    team: str | None,
-    by: str | None,
-    reason: str,
-    db: PathLike | None,
+    keep: str | None = None,
+    score: float | str | None = None,
+    unit: str | None = None,
+    component: str | None = None,
+    part: str | None = None,
+    label: str | None = None,
+    parameter: str | None = None,
+    date: Day | None = None,
+    team: str | None = None,
+    by: str | None = None,
+    reason: str = "",
+    db: PathLike | None = None,
 ) -> Result:
-    """Settle the conflicts that `where` picks out: either `keep` one assessor's entries, or give an agreed `score`."""
+    """Settle the entries on which assessors differ. All values stay in the history.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    keep
+        Take this assessor's entries.
+    score
+        In place of `keep`: an agreed score from 0 to 10, or "NA", for one cell.
+    unit, component, part, label, parameter
+        Settle only the conflicts that fit these names.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    by
+        Who is doing this. By default it is the user's login.
+    reason
+        The reason. It is kept in the visit's history.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are the numbers of conflicts that were `settled`, and of `conflicts` that are left. The table
+        `conflicts` lists those that are left.
+    """
     if (keep is None) == (score is None):
         message = "Say how to settle: by one assessor's entries or by an agreed score, and not by both."
         raise InputError(Problem("how-to-settle", message, choices=[_KEEP_AN_ASSESSORS, _AGREE_A_SCORE]))
+    where = where_of(unit, component, part, label, parameter)
     change = reasoned_change("settle", by, reason)
     with open_store(store_path(db), write=True) as store:
         visit = choose_visit(store, plant, day_of(date), team)
@@ -77,7 +110,7 @@ def settle_conflicts(
             chosen = [conflict for conflict in chosen if _heads_by(conflict, keep)]
             values = kept_values(chosen, keep)
         else:
-            values = _agreed_values(chosen, score or "")
+            values = _agreed_values(chosen, str(score))
         if not values:
             raise InputError(_no_conflict_fits(visit, len(conflicts), keep))
         log = store.visit_log(visit)

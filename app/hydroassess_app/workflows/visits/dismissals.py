@@ -18,7 +18,7 @@ from hydroassess.framework.result import Result
 from hydroassess.problems import Choice, Problem
 from hydroassess.text import count, some
 from hydroassess_app.workflows.arguments import Day, PathLike, day_of, store_path
-from hydroassess_app.workflows.rows import cell_row, choices_to_pick_one_cell, is_picked, visit_row
+from hydroassess_app.workflows.rows import cell_row, choices_to_pick_one_cell, is_picked, visit_row, where_of
 from hydroassess_app.workflows.visits.loading import choose_visit, reasoned_change, with_earlier_visits
 from hydroassess_db.store import open_store
 
@@ -35,19 +35,48 @@ class _Dismissals(NamedTuple):
 def dismiss_finding(
     plant: str,
     *,
-    where: Mapping[str, str | None],
-    reason: str,
+    reason: str = "",
     undo: bool = False,
+    unit: str | None = None,
+    component: str | None = None,
+    part: str | None = None,
+    label: str | None = None,
+    parameter: str | None = None,
+    date: Day | None = None,
+    team: str | None = None,
+    by: str | None = None,
     seen: Collection[str] | None = None,
-    date: Day | None,
-    team: str | None,
-    by: str | None,
-    db: PathLike | None,
+    db: PathLike | None = None,
 ) -> Result:
-    """Dismiss the one critical finding that `where` picks out. With `undo`, take its dismissal back.
+    """Dismiss a critical finding whose score does not count. Reports list each dismissal.
 
-    `seen` has the keys of the evidence that a page showed, so that nothing which arrived since is dismissed unseen.
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    reason
+        Why it no longer holds. It is needed, except with `undo`.
+    undo
+        Take a dismissal back.
+    unit, component, part, label, parameter
+        As many of these names as it takes to pick one finding.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    by
+        Who is doing this. By default it is the user's login.
+    seen
+        For a page: the keys of the evidence that it showed, so that nothing which arrived since is changed unseen.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures name the visit and the finding, and say whether it is `dismissed`.
     """
+    where = where_of(unit, component, part, label, parameter)
     change = reasoned_change(DISMISS, by, reason)
     if not change.reason and not undo:
         message = "A critical finding is dismissed only with a reason."

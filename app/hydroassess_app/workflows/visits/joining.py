@@ -33,9 +33,40 @@ from hydroassess_db.store import Store, open_store
 
 
 def join_visits(
-    plant: str, *, date: Day, team: str | None, into: Day, into_team: str | None, by: str | None, db: PathLike | None
+    plant: str,
+    *,
+    date: Day,
+    into: Day,
+    team: str | None = None,
+    into_team: str | None = None,
+    by: str | None = None,
+    db: PathLike | None = None,
 ) -> Result:
-    """Make all that a visit holds count in another, and withdraw it."""
+    """Join two visits that were begun under different dates or teams.
+
+    All that the first visit holds then counts in the other, and the first is withdrawn.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    date
+        The first day of the visit to give up.
+    into
+        The first day of the visit to keep.
+    team, into_team
+        Their teams. Each is needed only if several teams visited on that day.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are the kept visit's `plant`, `date` and `team`, and its number of `conflicts`. The table
+        `conflicts` lists them.
+    """
     with open_store(store_path(db), write=True) as store:
         source = choose_visit(store, plant, day_of(date), team)
         target = _choose_target(store, plant, into, into_team)

@@ -70,8 +70,21 @@ def start_visit(
     return StartedVisit(visit, [*beginning.warnings, *date_warnings])
 
 
-def list_visits(plant: str | None, db: PathLike | None) -> Result:
-    """List the visits of one plant, or of every plant, in the table `visits`."""
+def list_visits(plant: str | None = None, db: PathLike | None = None) -> Result:
+    """List the stored visits.
+
+    Parameters
+    ----------
+    plant
+        List only this plant's visits.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The table `visits` has each visit's `plant`, `date` and `team`, with its status and its indicators.
+    """
     rows = []
     with open_store(store_path(db)) as store:
         plants = [plant] if plant else store.plant_keys()
@@ -99,8 +112,25 @@ def _summary_row(assessment: Assessment, earlier: list[Assessment]) -> dict[str,
     }
 
 
-def visit_history(plant: str, date: Day | None, team: str | None, db: PathLike | None) -> Result:
-    """List each act on a visit in the table `changes`, and each value that was entered in the table `revisions`."""
+def visit_history(plant: str, date: Day | None = None, team: str | None = None, db: PathLike | None = None) -> Result:
+    """Show who changed what in a visit, and when.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The table `changes` has each act on the visit, and `revisions` has each value that was entered. Times are UTC.
+    """
     with open_store(store_path(db)) as store:
         visit = choose_visit(store, plant, day_of(date), team, withdrawn_too=True)
         log = store.visit_log(visit)
@@ -167,15 +197,39 @@ def record_approval(
     *,
     approver: str,
     reference: str,
-    revoke: bool,
-    date: Day | None,
-    team: str | None,
-    by: str | None,
-    db: PathLike | None,
+    revoke: bool = False,
+    date: Day | None = None,
+    team: str | None = None,
+    by: str | None = None,
+    db: PathLike | None = None,
 ) -> Result:
     """Record whether the owner lets a public report name the plant.
 
     An approval is for one visit, since owners approve only what they have read.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    approver
+        Who spoke for the owner.
+    reference
+        The letter or message that gives the approval, and its date.
+    revoke
+        Record that the owner has withdrawn the approval.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are `plant`, `date` and `team`, and whether it is `approved`.
     """
     approver = name_of(approver, "approver", _LONGEST_APPROVER)
     reference = name_of(reference, "reference", LONGEST_REASON)

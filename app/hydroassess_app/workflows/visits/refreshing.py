@@ -57,17 +57,39 @@ def refresh_visit(
     *,
     guides: bool = False,
     leave_uncounted: bool = False,
-    date: Day | None,
-    team: str | None,
-    by: str | None,
-    reason: str,
-    db: PathLike | None,
+    date: Day | None = None,
+    team: str | None = None,
+    by: str | None = None,
+    reason: str = "",
+    db: PathLike | None = None,
 ) -> Result:
     """Give a visit the plant's current description. This is for a visit that began with a wrong description.
 
-    The visit gains any guides that were installed since it began. It keeps its own guides, unless `guides` is true.
-    It is refused if a part with entries would go, unless `leave_uncounted` is true.
-    The figures are `changed`, `pci_before` and `pci`.
+    The visit also gains any guides that were installed since it began.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    guides
+        Also use today's guides, in place of those that the visit began with.
+    leave_uncounted
+        Go on even if some entries then have no place. They stay in the history.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    by
+        Who is doing this. By default it is the user's login.
+    reason
+        The reason. It is kept in the visit's history.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are whether it `changed`, and its condition indicator as `pci_before` and `pci`.
     """
     change = reasoned_change(REFRESH, by, reason)
     with open_store(store_path(db), write=True) as store:

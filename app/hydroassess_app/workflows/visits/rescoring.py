@@ -19,9 +19,10 @@ from hydroassess.assessment.visits.migrate_entries import refitted
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError
 from hydroassess.framework.registry import GROUP
+from hydroassess.framework.result import Result
 from hydroassess.framework.runs import INPUTS, READ, Run
 from hydroassess.problems import Choice, Problem
-from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, store_path
+from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, paths_of, store_path
 from hydroassess_app.workflows.methods.running import Outputs
 from hydroassess_app.workflows.methods.runs import RESCORE
 from hydroassess_app.workflows.visits.current_guides import current_guides
@@ -34,12 +35,53 @@ from hydroassess_db.store import open_store
 
 
 def rescore_visit(
+    plant: str,
+    *,
+    guide: PathLike | Sequence[PathLike] = (),
+    keep: bool = False,
+    date: Day | None = None,
+    team: str | None = None,
+    out: PathLike | Sequence[PathLike] | None = None,
+    table: str | None = None,
+    by: str | None = None,
+    db: PathLike | None = None,
+) -> Result:
+    """Show a visit's indicators under newer guides, beside its present indicators. The visit is not changed.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    guide
+        The files of one or more newer guides. By default the guides in use today are taken.
+    keep
+        Store the comparison as a run, for the plant's reports.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    out
+        One or more files to write. Each ends in .html, .docx, .pdf, .xlsx, .csv or .json.
+    table
+        The table for a .csv file. By default it is the main table.
+    by
+        Who is doing this. By default it is the user's login.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The main figures are `pci_before` and `pci`.
+    """
+    outputs = Outputs(out=paths_of(out), table=table, by=by, db=db)
+    return rescoring_run(plant, paths_of(guide), date=date, team=team, keep=keep, outputs=outputs).result
+
+
+def rescoring_run(
     plant: str, files: Sequence[PathLike], *, date: Day | None, team: str | None, keep: bool, outputs: Outputs
 ) -> Run:
-    """Show what a visit would score under the guides that are in use today, or under the guides in `files`.
-
-    With `keep`, the comparison is stored as a run of the plant.
-    """
+    """Do as `rescore_visit` does, and return the whole run, whose title a front end shows."""
     outputs.paths()  # This refuses a bad name for an output before any work is done.
     warnings: list[str] = []
     with open_store(store_path(outputs.db)) as store:

@@ -19,7 +19,7 @@ from hydroassess.framework.result import Result
 from hydroassess.problems import Choice, Problem
 from hydroassess.text import count, fold_key, series, some
 from hydroassess_app.workflows.arguments import Day, PathLike, day_of, store_path
-from hydroassess_app.workflows.rows import cell_row, choices_to_pick_one_cell, is_picked, visit_row
+from hydroassess_app.workflows.rows import cell_row, choices_to_pick_one_cell, is_picked, visit_row, where_of
 from hydroassess_app.workflows.visits.loading import choose_visit, reasoned_change, with_earlier_visits
 from hydroassess_db.store import open_store
 
@@ -31,18 +31,47 @@ def change_urgency(
     plant: str,
     urgency: str,
     *,
-    where: Mapping[str, str | None],
-    reason: str,
+    reason: str = "",
+    unit: str | None = None,
+    component: str | None = None,
+    part: str | None = None,
+    label: str | None = None,
+    parameter: str | None = None,
+    date: Day | None = None,
+    team: str | None = None,
+    by: str | None = None,
     seen: Collection[str] | None = None,
-    date: Day | None,
-    team: str | None,
-    by: str | None,
-    db: PathLike | None,
+    db: PathLike | None = None,
 ) -> Result:
-    """Give one of `WORDS` to the cell that `where` picks out.
+    """Change the urgency of a finding or of a scored part. Reports show the reason.
 
-    `seen` has the keys of the evidence that a page showed, so that nothing which arrived since is lowered unseen.
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    urgency
+        "now", "next-outage", "watch" or "none". Give "guide" to go back to what the guide says.
+    reason
+        Why it is changed. It is needed, except with "guide".
+    unit, component, part, label, parameter
+        As many of these names as it takes to pick one cell.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    by
+        Who is doing this. By default it is the user's login.
+    seen
+        For a page: the keys of the evidence that it showed, so that nothing which arrived since is changed unseen.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures name the visit and the cell, and give its `urgency` now.
     """
+    where = where_of(unit, component, part, label, parameter)
     word = _known_word(urgency)
     change = reasoned_change(CHANGE_URGENCY, by, reason)
     if not change.reason and word != AS_THE_GUIDE_SAYS:
