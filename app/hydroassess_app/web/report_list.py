@@ -33,7 +33,7 @@ def offers(store: Store, visit: Visit) -> list[Offer]:
     """A report that is frozen is offered twice: as it was frozen, and as a draft from today's data."""
     found = []
     for kind, _plugin in Registry().reports.values():
-        title = kind.key.replace("-", " ").capitalize()
+        title = title_of(kind)
         finals = finals_of(store, visit, kind.key) if kind.signed else []
         if kind.public and visit.status == "withdrawn":
             found.append(Offer(kind.key, title, "A withdrawn visit has no public report.", {}))
@@ -50,31 +50,50 @@ def offers(store: Store, visit: Visit) -> list[Offer]:
     return found
 
 
-def _downloads(visit: Visit, kind: ReportKind, query: str = "") -> dict[str, str]:
+def title_of(kind: ReportKind) -> str:
+    return kind.key.replace("-", " ").capitalize()
+
+
+def formats() -> dict[str, str]:
+    """Return the suffix of each format that this computer can write, by the format's name."""
     suffixes = {"Page": "html", "Word": "docx"}
     if find_spec("weasyprint"):
         suffixes["PDF"] = "pdf"
-    return {name: f"{visit_url(visit)}/reports/{kind.key}.{suffix}{query}" for name, suffix in suffixes.items()}
+    return suffixes
+
+
+def _downloads(visit: Visit, kind: ReportKind, query: str = "") -> dict[str, str]:
+    return {name: f"{visit_url(visit)}/reports/{kind.key}.{suffix}{query}" for name, suffix in formats().items()}
 
 
 @router.get("/reports/{kind}.{suffix}")
 def report(
-    site: ThisSite, slug: str, kind: str, suffix: Literal["html", "docx", "pdf"], draft: bool = False
+    site: ThisSite,
+    slug: str,
+    kind: str,
+    suffix: Literal["html", "docx", "pdf"],
+    draft: bool = False,
+    revision: int | None = None,
+    named: bool = False,
+    units: Literal["si", "us"] = "si",
 ) -> Response:
     visit = site.visit(slug)
     with open_store(site.path) as store:
-        name = _file_name(store, visit, kind, draft)
-    write = partial(write_report, kind, visit.plant, date=visit.date, team=visit.team, draft=draft, db=site.path)
+        name = _file_name(store, visit, kind, draft, revision)
+    write = partial(write_report, kind, visit.plant, date=visit.date, team=visit.team, units=units, db=site.path)
+    write = partial(write, draft=draft, revision=revision, named=named)
+    if named:
+        name = f"{visit.plant} {name}"
     return site.download(f"{name}.{suffix}", lambda path: site.apart(partial(write, path)))
 
 
-def _file_name(store: Store, visit: Visit, kind: str, is_draft: bool) -> str:
+def _file_name(store: Store, visit: Visit, kind: str, is_draft: bool, revision: int | None) -> str:
     # The name of a public report's file must not give the plant away either.
     declared = Registry().reports.get(kind)
     name = f"{kind} report" if declared and declared[0].public else f"{visit.plant} {visit.date} {kind}"
     if is_draft:
         name += " draft"
     elif finals := finals_of(store, visit, kind):
-        name += f" final {finals[-1].revision}"
+        name += f" final {revision or finals[-1].revision}"
     status = status_of(store.whole_log(visit))
     return name if status == "active" else f"{name} ({status})"

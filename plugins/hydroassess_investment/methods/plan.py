@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hydroassess import InputError, Result, count, method
+from hydroassess_investment.methods.next_steps import compare_budgets
 from hydroassess_investment.methods.plan_inputs import PlanInputs
 from hydroassess_investment.planning import tables, wording
 from hydroassess_investment.planning.attention import attention_of
@@ -98,4 +99,5 @@ def plan(inputs: PlanInputs) -> Result:
         notes=list(wording.notes_of(plan)),
         warnings=list(wording.warnings_of(plan, attention)),
         subject=inputs.plant.name if inputs.plant else count(len(plan.planner.plants), "plant"),
+        next_steps=[compare_budgets(inputs)],
     )

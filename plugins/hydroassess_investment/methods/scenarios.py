@@ -18,7 +18,7 @@ from hydroassess_investment.planning.shortfalls import why_first_work_does_not_f
 from hydroassess_investment.planning.wording import GOALS, nothing_accepted, timed_out_warning, what_is_left_out
 from hydroassess_investment.risk import wording
 
-_MOST_YEARS = 30
+MOST_YEARS = 30
 _MOST_BUDGETS = 6
 
 
@@ -27,7 +27,7 @@ class ScenarioInputs(PlanningInputs):
     budget: Annotated[
         list[float], Option("The yearly budget of one scenario. Give one for each scenario.", "USD", at_least=0)
     ]
-    years: Annotated[int, Option("How many years to forecast.", at_least=1, at_most=_MOST_YEARS)]
+    years: Annotated[int, Option("How many years to forecast.", at_least=1, at_most=MOST_YEARS)]
 
     @property
     def year_count(self) -> int:

@@ -2,4 +2,8 @@
 
 from fastapi import APIRouter
 
+from hydroassess_app.web.reporting import finish, measures, narratives, work_plans
+
 router = APIRouter()
+for _pages in (work_plans, measures, narratives, finish):
+    router.include_router(_pages.router)

@@ -35,15 +35,15 @@ from hydroassess_db.store import Store, open_store
 def list_measures(plant: str, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
     """List a plant's proposed and stored measures in the table `measures`, each with its impacts."""
     with open_store(store_path(db)) as store:
-        dossier = _working_dossier(store, plant, date, team)
-        warnings = _warnings_of_gains(store, dossier)
+        dossier = working_dossier(store, plant, date, team)
+        warnings = warnings_of_gains(store, dossier)
     impacts = Impacts(dossier.scores, dossier.measures, dossier.performance)
     rows = []
     for measure in dossier.measures:
         parts = [dossier.scores.parts[index] for index in impacts.parts_of(measure)]
         urgency = most_urgent(as_urgency(part.urgency) for part in parts if part.urgency)
         rows.append({**blanks_as_none(vars(measure)), "urgency": urgency, **impacts.of(measure)})
-    return Result(figures=_counts(dossier.measures), tables={"measures": rows}, warnings=warnings)
+    return Result(figures=status_counts(dossier.measures), tables={"measures": rows}, warnings=warnings)
 
 
 def write_measures(plant: str, out: PathLike, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
@@ -52,18 +52,26 @@ def write_measures(plant: str, out: PathLike, *, date: Day | None, team: str | N
 
     path = output_path(out, ".xlsx", ".csv", store=store_path(db))
     with open_store(store_path(db)) as store:
-        dossier = _working_dossier(store, plant, date, team)
-        warnings = _warnings_of_gains(store, dossier)
-        names = store.unit_names(dossier.plant)
-    rows = [row_of(measure, dossier.review.card) for measure in dossier.measures]
-    if not names.is_plain:
-        rows = [{**row, "basis": f"{row['basis']};{names.token()}"} for row in rows]
+        dossier = working_dossier(store, plant, date, team)
+        warnings = warnings_of_gains(store, dossier)
+        rows = issued_rows(store, dossier)
     with saving(path, warnings, to_fill_in=True) as scratch:
         if path.suffix.lower() == ".csv":
             scratch.write_bytes(form_csv(MEASURES, rows))
         else:
             scratch.write_bytes(forms_workbook(f"{dossier.name}: measures", [(MEASURES, rows)], {}))
-    return Result(figures={"file": str(path), "plant": dossier.plant, **_counts(dossier.measures)}, warnings=warnings)
+    return Result(
+        figures={"file": str(path), "plant": dossier.plant, **status_counts(dossier.measures)}, warnings=warnings
+    )
+
+
+def issued_rows(store: Store, dossier: Dossier) -> list[dict[str, Any]]:
+    """Return the row of each of the dossier's measures, as a sheet or a page is given it."""
+    names = store.unit_names(dossier.plant)
+    rows = [row_of(measure, dossier.review.card) for measure in dossier.measures]
+    if names.is_plain:
+        return rows
+    return [{**row, "basis": f"{row['basis']};{names.token()}"} for row in rows]
 
 
 def import_measures(
@@ -94,30 +102,36 @@ def import_measures(
         raise no_form(sheet_file, MEASURES, "measures sheet")
 
     with open_store(store_path(db), write=True) as store:
-        dossier = _working_dossier(store, plant, date, team)
-        edits = SheetEdits(dossier, store.record_heads(Measure, plant=dossier.plant), author, settle)
-        problems += edits.read(_in_todays_names(store.unit_names(dossier.plant), answers, sheet_file.name))
-        if not problems:  # A refused row would make every need of it look unmet.
-            problems += edits.problems_of_needs()
-        if problems:
-            raise InputError(*problems)
-        edited = edits.edited_measures()
-        keep_records(store, edited, author, now())
+        dossier = working_dossier(store, plant, date, team)
+        answers = in_todays_names(store.unit_names(dossier.plant), answers, sheet_file.name)
+        result = store_answers(store, dossier, answers, problems, author, settle)
+    return replace(result, tables={"read": sheet_file.account()}, warnings=[*sheet_file.warnings, *result.warnings])
+
+
+def store_answers(
+    store: Store, dossier: Dossier, answers: Sequence[Answer], faults: Sequence[str], author: str, settle: bool
+) -> Result:
+    """Check the rows of a sheet or a page, and store those that were edited.
+
+    `faults` are those of the rows that could not be read. If there is any, the other rows are only checked.
+    """
+    edits = SheetEdits(dossier, store.record_heads(Measure, plant=dossier.plant), author, settle)
+    problems = [*faults, *edits.read(answers)]
+    if not problems:  # A refused row would make every need of it look unmet.
+        problems += edits.problems_of_needs()
+    if problems:
+        raise InputError(*problems)
+    edited = edits.edited_measures()
+    keep_records(store, edited, author, now())
 
     measures = list(edits.measures_after().values())
     return Result(
-        figures={"plant": dossier.plant, "stored": len(edited), **_counts(measures)},
-        tables={"read": sheet_file.account()},
-        warnings=[
-            *sheet_file.warnings,
-            *edits.warnings(),
-            *_warnings_of_costs(measures),
-            *Impacts(dossier.scores, measures).warnings,
-        ],
+        figures={"plant": dossier.plant, "stored": len(edited), **status_counts(measures)},
+        warnings=[*edits.warnings(), *_warnings_of_costs(measures), *Impacts(dossier.scores, measures).warnings],
     )
 
 
-def _in_todays_names(names: UnitNames, answers: Sequence[Answer], file: str) -> list[Answer]:
+def in_todays_names(names: UnitNames, answers: Sequence[Answer], file: str) -> list[Answer]:
     """Refuse a sheet that was issued before a rename, since its ids may now mean other machines.
 
     A row's basis ends with what the units were called, if any had been renamed. That ending is taken off.
@@ -139,7 +153,7 @@ def _in_todays_names(names: UnitNames, answers: Sequence[Answer], file: str) -> 
     return plain
 
 
-def _working_dossier(store: Store, plant: str, date: Day | None, team: str | None) -> Dossier:
+def working_dossier(store: Store, plant: str, date: Day | None, team: str | None) -> Dossier:
     """Return the dossier with the measures as the team works on them, which is not quite as reports count them.
 
     Stored measures are exactly as they were stored, even if they have a gain that reports leave out.
@@ -155,14 +169,14 @@ def _working_dossier(store: Store, plant: str, date: Day | None, team: str | Non
     return replace(dossier, measures=measures)
 
 
-def _counts(measures: Sequence[Measure]) -> dict[str, Any]:
+def status_counts(measures: Sequence[Measure]) -> dict[str, Any]:
     """Return how many measures have each status, and how many accepted measures have no cost."""
     counts = {status: sum(measure.status == status for measure in measures) for status in STATUSES}
     counts["uncosted"] = sum(measure.status == "accepted" and measure.cost_usd is None for measure in measures)
     return counts
 
 
-def _warnings_of_gains(store: Store, dossier: Dossier) -> list[str]:
+def warnings_of_gains(store: Store, dossier: Dossier) -> list[str]:
     warnings: list[str] = list(Impacts(dossier.scores, dossier.measures).warnings)
     if false_ids := ids_with_false_gains(store, dossier.review.card.equipment.plant, dossier.measures):
         message = (

@@ -22,9 +22,9 @@ from hydroassess_app.workflows.reports.request import ReportRequest
 from hydroassess_db.store import Store
 
 if TYPE_CHECKING:
-    from hydroassess_reports.render.narrative import Photo
+    from hydroassess_reports.render.narrative import Fault, Photo
 
-_LIMIT_MB = 1
+LIMIT_MB = 1
 _LIKE_A_CORRECTION = 0.7  # the share of their words that two lines have in common
 _MOST_LINES_COMPARED = 200
 
@@ -32,6 +32,7 @@ _MOST_LINES_COMPARED = 200
 class NarratedReport(NamedTuple):
     report: Report
     warnings: list[str]
+    faults: Sequence[Fault] = ()
 
 
 def narrative_for(store: Store, subject: Subject, kind: str, file: PathLike | None) -> list[Narrative]:
@@ -50,7 +51,7 @@ def narrative_for(store: Store, subject: Subject, kind: str, file: PathLike | No
 
 def _text_of(path: Path) -> str:
     try:
-        return decode(read_bytes(path, _LIMIT_MB))
+        return decode(read_bytes(path, LIMIT_MB))
     except ValueError as error:
         message = f"This file cannot be read: {error}. Save it as Markdown, in UTF-8."
         raise InputError(Problem("narrative-not-text", message, place=path)) from None
@@ -62,9 +63,9 @@ def displaced(store: Store, subject: Subject, kind: str, narratives: Sequence[Na
     The new one may be another person's, or the wrong file. A line is not lost if it was moved, wrapped differently or
     corrected. Each new line can be the correction of only one stored line.
     """
-    stored = _joined(narrative_for(store, subject, kind, None))
+    stored = joined(narrative_for(store, subject, kind, None))
     old_lines = _lines(stored)
-    new_lines = _lines(_joined(narratives))
+    new_lines = _lines(joined(narratives))
     unchanged = set(old_lines) & set(new_lines)
     new_text = " ".join(word for line in new_lines for word in line)
     corrections: list[Sequence[str]] = [line for line in new_lines if line not in unchanged]
@@ -100,26 +101,35 @@ def add_narrative(
         return NarratedReport(report, warnings=[])
     from hydroassess_reports.render.narrative import with_narrative  # Its Markdown parser is slow to import.
 
-    report, faults = with_narrative(report, _joined(narratives), _photos_of(dossier))
+    report, faults = with_narrative(report, joined(narratives), photos_of(dossier))
     place, lines_above = "The stored narrative", 0
     if request.narrative:
         path = Path(request.narrative).expanduser()
         typed = _text_of(path)
-        place, lines_above = str(path), typed[: len(typed) - len(typed.lstrip())].count("\n")
+        place, lines_above = str(path), blank_lines_above(typed)
     problems = [fault.problem.within(f"{place}, line {fault.line + lines_above}") for fault in faults]
     if len(narratives) > 1:
-        choices = [
-            Choice.give("out", example="FILE.md", when="To get them in one file to edit"),
-            Choice.give("narrative", example="FILE.md", when="To store the edited file"),
-        ]
-        message = "Merged stores have different narratives, and a draft shows both. Make them one."
-        problems.append(Problem("contested-narrative", message, choices=choices))
+        problems.append(contested())
     if problems and (request.narrative or request.final):
         raise InputError(*problems)
-    return NarratedReport(report, list(problems))
+    return NarratedReport(report, list(problems), faults)
 
 
-def _photos_of(dossier: Dossier) -> list[Photo]:
+def blank_lines_above(typed: str) -> int:
+    """A narrative is stored without the blank lines at its top. They still count in the line of a fault."""
+    return typed[: len(typed) - len(typed.lstrip())].count("\n")
+
+
+def contested() -> Problem:
+    choices = [
+        Choice.give("out", example="FILE.md", when="To get them in one file to edit"),
+        Choice.give("narrative", example="FILE.md", when="To store the edited file"),
+    ]
+    message = "Merged stores have different narratives, and a draft shows both. Make them one."
+    return Problem("contested-narrative", message, choices=choices)
+
+
+def photos_of(dossier: Dossier) -> list[Photo]:
     from hydroassess_reports.kinds.site_visit.photos import caption_of, in_order_of_parts
     from hydroassess_reports.render.narrative import Photo
 
@@ -137,10 +147,10 @@ def to_edit(report: Report, narratives: Sequence[Narrative], dossier: Dossier | 
     """
     from hydroassess_reports.render.narrative import photo_list, skeleton
 
-    text = _joined(narratives)
+    text = joined(narratives)
     text = f"{text}\n" if text else skeleton(report)
-    return (text + photo_list(_photos_of(dossier) if dossier else (), text)).encode()
+    return (text + photo_list(photos_of(dossier) if dossier else (), text)).encode()
 
 
-def _joined(narratives: Sequence[Narrative]) -> str:
+def joined(narratives: Sequence[Narrative]) -> str:
     return "\n\n".join(narrative.text for narrative in narratives)

@@ -26,8 +26,8 @@ def what_is_left(dossier: Dossier) -> list[Problem]:
     ]
 
 
-def _unanswered_findings(dossier: Dossier) -> Iterator[Problem]:
-    """A finding that is critical, or that cannot wait, is answered once its proposal is accepted, rejected or done."""
+def serious_proposals(dossier: Dossier) -> list[str]:
+    """Return the ids of the unanswered proposals for findings that are critical, or that cannot wait."""
     review = dossier.review
     serious_ids = {proposal_id(finding, review.card.equipment) for finding in review.findings if _is_serious(finding)}
     proposals = []
@@ -35,7 +35,13 @@ def _unanswered_findings(dossier: Dossier) -> Iterator[Problem]:
         is_serious = measure.id in serious_ids or measure.finding_urgency == "now"
         if measure.status == "proposed" and is_serious and not measure.review:
             proposals.append(measure.id)
-    if proposals:
+    return proposals
+
+
+def _unanswered_findings(dossier: Dossier) -> Iterator[Problem]:
+    """A finding that is critical, or that cannot wait, is answered once its proposal is accepted, rejected or done."""
+    review = dossier.review
+    if proposals := serious_proposals(dossier):
         subject = count(
             len(proposals),
             "finding is critical or cannot wait, and has",

@@ -19,20 +19,20 @@ class ReportRequest:
     """The arguments of `write_report`, which describes them. `paths` are the files to write."""
 
     kind: ReportKind
-    paths: Sequence[Path]
-    runs: Sequence[str]
-    units: str
-    narrative: PathLike | None
-    named: bool
-    final: bool
-    draft: bool
-    reason: str
-    revision: int | None
-    components: Sequence[str]
-    unit_ids: Sequence[str]
-    author: str
-    is_author_named: bool
-    time: str
+    paths: Sequence[Path] = ()
+    runs: Sequence[str] = ()
+    units: str = "si"
+    narrative: PathLike | None = None
+    named: bool = False
+    final: bool = False
+    draft: bool = False
+    reason: str = ""
+    revision: int | None = None
+    components: Sequence[str] = ()
+    unit_ids: Sequence[str] = ()
+    author: str = ""
+    is_author_named: bool = False
+    time: str = ""
 
     @property
     def suffixes(self) -> set[str]:

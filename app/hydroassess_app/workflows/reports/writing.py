@@ -16,6 +16,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hydroassess.assessment.measures.impacts import Impacts
 from hydroassess.assessment.names import find, find_unit
@@ -57,9 +58,12 @@ from hydroassess_reports.render.gaps import without_advice, without_empty_sectio
 from hydroassess_reports.render.numbering import has_contents, numbered
 from hydroassess_reports.render.user_templates import Look
 
+if TYPE_CHECKING:
+    from hydroassess_reports.render.narrative import Fault
+
 
 @dataclass
-class _Content:
+class Content:
     """A report's blocks, ready to be rendered.
 
     A narrative to edit starts from the headings of the report `without_narrative`, and the photos in the `dossier`.
@@ -72,6 +76,7 @@ class _Content:
     revision: int | None = None
     records: list[Record] = field(default_factory=list)
     dossier: Dossier | None = None
+    narrative_faults: Sequence[Fault] = ()
 
 
 def write_report(
@@ -170,7 +175,7 @@ def write_report(
         subject = find_subject(store, plant, day_of(date), team)
         narrative_texts = [] if request.kind.public else narratives.narrative_for(store, subject, kind, narrative)
         displaced_text = narratives.displaced(store, subject, kind, narrative_texts) if narrative else ""
-        content = _gather_content(store, registry, request, subject, narrative_texts)
+        content = gather_content(store, registry, request, subject, narrative_texts)
 
     content.report = with_status(content.report, subject.assessment.visit.status)
     files = _render(content, request, narrative_texts, look)
@@ -195,9 +200,9 @@ def _output_paths(out: PathLike | Sequence[PathLike], db: PathLike | None) -> li
     return list(dict.fromkeys(paths))
 
 
-def _gather_content(
+def gather_content(
     store: Store, registry: Registry, request: ReportRequest, subject: Subject, narrative_texts: Sequence[Narrative]
-) -> _Content:
+) -> Content:
     """Return a stored final report, a new final report, or a draft."""
     visit = subject.assessment.visit
     stored_finals = finals.finals_of(store, visit, request.kind.key)
@@ -219,7 +224,7 @@ def _gather_content(
     return content
 
 
-def _frozen_content(store: Store, request: ReportRequest, stored_finals: Sequence[FinalReport]) -> _Content:
+def _frozen_content(store: Store, request: ReportRequest, stored_finals: Sequence[FinalReport]) -> Content:
     if request.narrative or request.runs:
         message = f"The {request.kind.key} report is final, so its narrative and its runs cannot change."
         choices = [
@@ -229,16 +234,16 @@ def _frozen_content(store: Store, request: ReportRequest, stored_finals: Sequenc
         raise InputError(Problem("already-final", message, choices=choices))
     final = finals.choose_final(stored_finals, request.revision)
     report = without_removed_photos(store, thawed(final.content))
-    return _Content(report, report, [finals.warning_of_final(final)], final.revision)
+    return Content(report, report, [finals.warning_of_final(final)], final.revision)
 
 
 def _fresh_content(
     store: Store, registry: Registry, request: ReportRequest, dossier: Dossier, narrative_texts: Sequence[Narrative]
-) -> _Content:
+) -> Content:
     kind = request.kind
     _check_may_be_published(dossier, request)
     without_narrative = build_report(registry, kind, replace(dossier, named=request.named))
-    report, warnings = narratives.add_narrative(without_narrative, narrative_texts, dossier, request)
+    report, warnings, faults = narratives.add_narrative(without_narrative, narrative_texts, dossier, request)
 
     other_visits = []
     if not kind.before_visit:
@@ -250,7 +255,7 @@ def _fresh_content(
     warnings += _warnings_of_gaps(report)
     if request.final:
         report = without_empty_sections(without_advice(report))
-    return _Content(_finished(report), without_narrative, warnings, dossier=dossier)
+    return Content(_finished(report), without_narrative, warnings, dossier=dossier, narrative_faults=faults)
 
 
 def _finished(report: Report) -> Report:
@@ -297,7 +302,7 @@ def _warnings_of_gaps(report: Report) -> list[Problem]:
 
 
 def _render(
-    content: _Content, request: ReportRequest, narrative_texts: Sequence[Narrative], look: Look
+    content: Content, request: ReportRequest, narrative_texts: Sequence[Narrative], look: Look
 ) -> dict[Path, bytes]:
     if request.kind.public:
         look = look.for_the_public()

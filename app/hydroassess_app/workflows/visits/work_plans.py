@@ -46,7 +46,7 @@ def write_work_plan(plant: str, out: PathLike, *, date: Day | None, team: str | 
         visit = assessment.visit
         stored = plan_of(store, visit)
         if stored is None:
-            warnings += _within_another_plan(store, visit)
+            warnings += within_another_plan(store, visit)
     if not is_dated:
         message = f"{visit.plant} has no work plan yet, so the visit's first day is needed."
         raise InputError(Problem("visit-date-needed", message, choices=[Choice.give("date", example="YYYY-MM-DD")]))
@@ -56,7 +56,7 @@ def write_work_plan(plant: str, out: PathLike, *, date: Day | None, team: str | 
     return Result(figures={"file": str(path), **visit_row(visit), "continues": stored is not None}, warnings=warnings)
 
 
-def _within_another_plan(store: Store, visit: Visit) -> list[Problem]:
+def within_another_plan(store: Store, visit: Visit) -> list[Problem]:
     """Warn if the visit's date is a later day of a long visit that the team has already planned."""
     warnings = []
     for plan in store.records(WorkPlan, plant=visit.plant):
@@ -127,7 +127,7 @@ def import_work_plan(
                     f"the file was issued: {some(lost.replaced, 3)}."
                 )
                 warnings.append(Problem("own-changes-replaced", message))
-        warnings += _hours_left_behind(stored or default_plan, plan)
+        warnings += hours_left_behind(stored or default_plan, plan)
         keep_records(store, [plan], author, now())
 
     row_counts = {form.key: len(getattr(plan, form.key)) for form in FORMS}
@@ -136,7 +136,7 @@ def import_work_plan(
     return Result(figures=figures, tables={"read": table_file.account()}, warnings=warnings)
 
 
-def _hours_left_behind(before: WorkPlan, after: WorkPlan) -> list[Problem]:
+def hours_left_behind(before: WorkPlan, after: WorkPlan) -> list[Problem]:
     """Warn if the schedule has another number of days, but the hours on site are still those of the old schedule."""
 
     def days(plan: WorkPlan) -> int:
