@@ -23,6 +23,7 @@ BENCHMARKS = {
     "field": (),
     "corrections": (),
     "scale": (),
+    "office": (),
     "hydrology": ("usgs_dv_03335000_eqp.rdb",),
     "reaches": (),
     "dispatch": (),

@@ -82,7 +82,7 @@ def _values_of_tab(site: Site, tab: Tab, view: PlantView) -> dict[str, Any]:
 def _tab_after(request: Request) -> Tab:
     """After a correction, the user is shown the list of corrections, where it can be undone."""
     action = request.url.path.rpartition("/")[2]
-    return "corrections" if action in ("rename-unit", "join-plant", "undo") else "overview"
+    return "corrections" if action in ("rename-unit", "join-plant", "apart", "undo") else "overview"
 
 
 def plant_page_after(request: Request, site: Site, result: Result) -> Response:

@@ -175,7 +175,7 @@ def test_a_year_far_ahead_is_refused_in_a_file_but_a_stored_one_still_opens(ceda
         patch.setattr(load, "_MOST_YEARS_UNTIL_COMMISSIONING", 100)
         cedar("plant add ahead.toml")
     cedar.enter("1,turbine,runner,,8,,")
-    assert str(year) in client_of(cedar).get("/plants/cedar").text
+    assert str(year) in client_of(cedar).get("/plants/cedar?tab=units").text
 
 
 def test_two_people_who_change_different_things_get_both_changes(cedar):

@@ -50,6 +50,11 @@ def press(page, name):
         page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.click()
 
 
+def open_tab(page, name):
+    with page.expect_navigation():
+        page.get_by_label("Parts of the plant's page").get_by_role("link", name=name).click()
+
+
 def section(page, name):
     return page.get_by_role("region", name=name, exact=True)
 
@@ -89,6 +94,7 @@ def test_the_form_does_all_that_a_plant_file_does(page):
     page.get_by_label("Its own head").last.fill("300 m")
     press(page, "Save the plant")
 
+    open_tab(page, "Units")
     expect(section(page, "Units")).to_contain_text("In the old powerhouse.")
     expect(section(page, "Equipment")).to_contain_text("Transformer: units 1+2")
     check(page)
@@ -197,6 +203,7 @@ def test_scores_years_and_sharing_follow_a_swap_and_it_can_be_undone(cedar, page
     tables = cedar.json("plant show cedar")["tables"]
     assert [(row["notes"], row["head_m"]) for row in tables["units"] if row["unit"] == "2"] == [("By the door.", 90)]
     assert tables["installed"][0]["units"] == ["2"]
+    open_tab(page, "Corrections")
     check(page)
     press(page, "Undo")
     assert [physical(cedar, "runner", unit) for unit in ("1", "2", "3")] == [2, 9, 6]
@@ -313,6 +320,7 @@ def test_two_plants_are_joined_and_parted_again(cedar, page):
     sheet = cedar.sheet("U1,turbine,runner,,2,,", "U2,turbine,shaft-seal,,7,,")
     cedar(f"visit import cedar-dam {sheet} --date 2024-06-10")
     page.goto("/plants/cedar-dam")
+    open_tab(page, "Corrections")
     press(page, "Join to another plant")
     check(page)
     press(page, "Go on")
@@ -365,6 +373,7 @@ def test_two_renames_that_disagree_are_shown_and_settled(cedar, page):
     check(page)
     page.get_by_label("New id").fill("G3")
     press(page, "Rename the unit")
+    open_tab(page, "Units")
     expect(section(page, "Units")).to_contain_text("G3")
     expect(page.locator(".warning")).to_have_count(0)
 
@@ -409,6 +418,7 @@ def test_two_people_edit_at_once_and_a_group_stays_as_it_was(cedar, page):
     expect(colleague.locator(".problems")).to_contain_text('changed the owner to "First Power"')
     press(colleague, "Save the plant")
     expect(colleague.locator("main")).to_contain_text("Second Power · Cedar · 96 MW in 3 units")
+    open_tab(colleague, "Units")
     expect(section(colleague, "Equipment").get_by_role("listitem").first).to_have_text("Transformer: units 1+2")
 
 

@@ -22,13 +22,12 @@ class Column(NamedTuple):
 
 
 _NO_CONDITION = "the condition is provisional, or is not known"
+_NO_RISK = "there is no current risk in dollars. Those with the most energy at risk come first"
 COLUMNS: dict[Order, Column] = {
     "plant": Column("Plant", "", True, "From A to Z.", "From Z to A."),
     "condition": Column("Condition", "PCI", True, "Lowest PCI first.", "Highest PCI first.", _NO_CONDITION),
     "urgency": Column("Urgency", "", False, "Most urgent first.", "Least urgent first.", "the urgency is not known"),
-    "risk": Column(
-        "Risk", "US$ a year", False, "Highest risk first.", "Lowest risk first.", "there is no current risk in dollars"
-    ),
+    "risk": Column("Risk", "US$ a year", False, "Highest risk first.", "Lowest risk first.", _NO_RISK),
     "visit": Column("Last visit", "", False, "Latest visit first.", "Oldest visit first.", "no visit is known"),
     "due": Column("Due", "", False, "Most pressing first.", "Least pressing first.", "not worked out yet"),
 }

@@ -146,7 +146,7 @@ class Background:
                 while jobs := self._next_jobs():
                     ours.send(jobs)
                     self._receive(ours.recv())
-        except (EOFError, OSError):
+        except Exception:  # The process could not start, or has died. No page may be left waiting for it.
             with self._changed:
                 lost = self._under_way or self._waiting.values()
                 self._receive({job.plant_key: _failed(job, _STOPPED) for job in lost})

@@ -42,13 +42,14 @@ def last_day_of(deadline: str) -> date | None:
     days = []
     for form in _FORMS:
         for match in form.finditer(deadline):
-            days += _readings(match.groupdict(), may_be_swapped=form is _DAY_FIRST_TOO)
-        deadline = form.sub(" ", deadline)
+            if readings := _readings(match.groupdict(), may_be_swapped=form is _DAY_FIRST_TOO):
+                days += readings
+                deadline = deadline.replace(match[0], " ", 1)
     return max(days, default=None)
 
 
 def _readings(parts: dict[str, str], may_be_swapped: bool) -> list[date]:
-    """Return each day that these parts can mean. A day that does not exist, such as 30 February, means none."""
+    """Return each day that these parts can mean. A day that does not exist is left to its month or year."""
     year, month = int(parts["year"]), _month_of(parts)
     if "day" not in parts:
         return [date(year, month, calendar.monthrange(year, month)[1])]

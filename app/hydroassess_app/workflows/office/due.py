@@ -80,8 +80,8 @@ def _for_measures(standing: Standing, visit: Visit | None, today: date) -> list[
         )
     near = {day: number for day, number in standing.deadlines.items() if lateness(day, today) == "near"}
     if near:
-        words = f"{count(sum(near.values()), 'measure')} due by {max(near)}"
-        due.append(Due("measures-near", "soon", words, "measures", visit))
+        words = f"{count(sum(near.values()), 'measure')} due soon"
+        due.append(Due("measures-near", "soon", words, "measures", visit, f"The first is due on {min(near)}."))
     return due
 
 

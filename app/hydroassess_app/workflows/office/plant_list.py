@@ -129,12 +129,14 @@ def page_of(rows: Sequence[PlantRow], search: str, order: Order, reverse: bool, 
     words = [_plain(word) for word in search.split()]
     if words:
         rows = [row for row in rows if _has_words(row, words)]
-    rows = sorted(rows, key=lambda row: (natural(row.name), row.key))
+    rows = sorted(rows, key=_by_name)
 
     ranks = {row.key: _RANKS[order](row) for row in rows}
     ranked = [row for row in rows if ranks[row.key] is not None]
     ranked.sort(key=lambda row: ranks[row.key], reverse=reverse)
     unranked = sorted((row for row in rows if ranks[row.key] is None), key=_by_what_is_known)
+    if order == "risk":
+        unranked.sort(key=_by_lost_energy)
 
     last_number = max(1, math.ceil(len(rows) / PLANTS_ON_A_PAGE))
     number = min(max(1, number), last_number)
@@ -162,11 +164,20 @@ def _has_words(row: PlantRow, words: Sequence[str]) -> bool:
 
 def _plain(text: str) -> str:
     """Capitals, accents and punctuation make no difference to a search."""
-    letters = unicodedata.normalize("NFKD", text)
-    return fold_key("".join(letter for letter in letters if not unicodedata.combining(letter)))
+    return fold_key(_without_accents(text))
+
+
+def _without_accents(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
 
 
 # Each of these gives a plant's rank, or None if that is unknown. Where several teams scored a plant, the worst counts.
+
+
+def _by_name(row: PlantRow) -> tuple[str, str]:
+    return natural(_without_accents(row.name))
 
 
 def _lowest_pci(row: PlantRow, provisional_too: bool = False) -> float | None:
@@ -205,6 +216,11 @@ def _by_risk(row: PlantRow) -> float | None:
     return None if risk is None or risk.annual_usd is None else -risk.annual_usd
 
 
+def _by_lost_energy(row: PlantRow) -> float:
+    risk = row.standing.risk if row.standing else None
+    return math.inf if risk is None or risk.annual_mwh is None else -risk.annual_mwh
+
+
 def _by_visit(row: PlantRow) -> int | None:
     visit = row.last_visit
     return -visit.date.toordinal() if visit else None
@@ -218,7 +234,7 @@ def _by_what_is_due(row: PlantRow) -> list[int] | None:
 
 _RANKS: dict[Order, Callable[[PlantRow], Any]] = {
     "worst": _worst_first,
-    "plant": lambda row: natural(row.name),
+    "plant": _by_name,
     "condition": _lowest_pci,
     "urgency": _by_urgency,
     "risk": _by_risk,
