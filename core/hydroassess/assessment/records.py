@@ -370,7 +370,7 @@ class Narrative(VisitRecord):
     _if_contested = Problem(
         "contested-narrative",
         "Reports show both.",
-        choices=[Choice.run("report", "--narrative", when="To make them one")],
+        choices=[Choice.run("report", "... --narrative FILE", when="To make them one")],
     )
 
     report: str

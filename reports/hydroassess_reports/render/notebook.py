@@ -70,7 +70,8 @@ def result_html(result: Result) -> str:
     display = Display("si", result.labels)
     figures = {name: value for name, value in result.figures.items() if name not in result.command_line_only}
     tables = {name: rows for name, rows in in_rows(result).tables.items() if rows and name not in (READ, INPUTS)}
-    first_rows = {name: rows[:_MOST_ROWS] for name, rows in list(tables.items())[:_MOST_TABLES]}
+    main_first = sorted(tables, key=lambda name: name != result.main_table)
+    first_rows = {name: tables[name][:_MOST_ROWS] for name in main_first[:_MOST_TABLES]}
     plain = plain_result(Result(figures=figures, tables=first_rows))
     run = Run(method="", title="", version="", result=plain)
     # Only a method's result has the table of inputs, and the full account of what was read.

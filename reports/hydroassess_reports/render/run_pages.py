@@ -11,9 +11,10 @@ from typing import Literal, NamedTuple
 from hydroassess.blocks import Block, Column, Entry, Figures, Heading, Plot, Report, Table, Text
 from hydroassess.framework.methods.document import ResultWithDocument
 from hydroassess.framework.runs import INPUTS, READ, Run
-from hydroassess.problems import Choice, Problem
+from hydroassess.problems import Choice, Problem, as_problem
 from hydroassess.text import count, series
 from hydroassess_reports.render.display import Display, Row, filled_columns, is_empty, is_number, with_intervals
+from hydroassess_reports.render.input_labels import input_label, name_of_flag
 from hydroassess_reports.render.numbering import has_contents, numbered
 from hydroassess_reports.render.run_sources import describe_sources
 from hydroassess_reports.render.widths import lines_of
@@ -44,8 +45,11 @@ def run_report(run: Run, units: str) -> Report:
     if isinstance(run.result, ResultWithDocument):
         document = run.result.document(units)
         return numbered(document) if has_contents(document) else document
-    subtitle = " · ".join(filter(None, [run.plant, _subject(run)])) or run.method
-    return Report(run.title, subtitle, list(run_blocks(run, units, 1)), marking="")
+    return Report(run.title, subtitle_of(run), list(run_blocks(run, units, 1)), marking="")
+
+
+def subtitle_of(run: Run) -> str:
+    return " · ".join(filter(None, [run.plant, _subject(run)]))
 
 
 def _subject(run: Run) -> str:
@@ -66,33 +70,48 @@ def run_sections(runs: Iterable[Run], units: str) -> Iterator[Block]:
 
 def run_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
     """Yield all that is shown of a run. `level` is the level of its headings."""
-    result = run.result
-    display = Display(units, result.labels)
-    figures = known_figures(run, display)
-    # A single further figure would have a table to itself, so it joins the headlines.
-    headlines = len(figures) if len(figures) == _HEADLINE_FIGURES + 1 else _HEADLINE_FIGURES
-    yield Figures(figures[:headlines])
-    if result.summary:
-        yield Text(result.summary)
+    display = Display(units, run.result.labels)
+    yield from headline_blocks(run, display)
     for sentence in sources(run):
         yield Text(sentence, "note")
-    for warning in result.warnings:
+    for warning in run.result.warnings:
         yield Text(warning, "warning")
-    for chart in result.charts:
-        yield Plot(chart, units, result.labels)
-    if figures[headlines:]:
-        yield Heading("Further figures", level)
-        yield _figures_table(figures[headlines:])
+    yield from chart_and_figure_blocks(run, units, level)
     for table in shown_tables(run, display):
         yield Heading(table.title, level)
         yield from table.pieces
     if not_shown := left_out(run):
-        yield Text(not_shown, "note")
-    if result.notes:
+        yield Text(as_problem(not_shown).message, "note")  # A page's reader may have no command line.
+    yield from method_and_input_blocks(run, level)
+
+
+def headline_blocks(run: Run, display: Display) -> Iterator[Block]:
+    figures = known_figures(run, display)
+    yield Figures(figures[: _headline_count(figures)])
+    if run.result.summary:
+        yield Text(run.result.summary)
+
+
+def chart_and_figure_blocks(run: Run, units: str, level: Literal[1, 2]) -> Iterator[Block]:
+    for chart in run.result.charts:
+        yield Plot(chart, units, run.result.labels)
+    figures = known_figures(run, Display(units, run.result.labels))
+    if further := figures[_headline_count(figures) :]:
+        yield Heading("Further figures", level)
+        yield _figures_table(further)
+
+
+def method_and_input_blocks(run: Run, level: Literal[1, 2]) -> Iterator[Block]:
+    if run.result.notes:
         yield Heading("Method", level)
-        yield from map(Text, result.notes)
+        yield from map(Text, run.result.notes)
     yield Heading("Inputs", level)
-    yield from provenance(run)
+    yield from provenance(run, in_words=True)
+
+
+def _headline_count(figures: Sequence[ShownFigure]) -> int:
+    """A single further figure would have a table to itself, so it joins the headlines."""
+    return len(figures) if len(figures) == _HEADLINE_FIGURES + 1 else _HEADLINE_FIGURES
 
 
 def sources(run: Run) -> list[str]:
@@ -135,14 +154,21 @@ def shown_tables(run: Run, display: Display) -> Iterator[ShownTable]:
     for name, rows in run.result.tables.items():
         if name in (READ, INPUTS, *run.result.details):
             continue
-        filled = filled_columns(rows)
-        if filled:
-            own_columns = with_intervals(rows[0])
-            column_sets = _column_sets([column for column in filled if column in own_columns], rows[0])
-            yield ShownTable(display[name].words, [_table(rows, names, display) for names in column_sets])
+        if pieces := table_pieces(rows, display):
+            yield ShownTable(display[name].words, pieces)
 
 
-def _column_sets(names: Sequence[str], first_row: Row) -> list[list[str]]:
+def table_pieces(rows: Sequence[Row], display: Display, most_columns: int = _MOST_COLUMNS) -> list[Table]:
+    """Return rows as one table, or as several if they have too many columns. Empty columns are left out."""
+    filled = filled_columns(rows)
+    if not filled:
+        return []
+    own_columns = with_intervals(rows[0])
+    column_sets = _column_sets([column for column in filled if column in own_columns], rows[0], most_columns)
+    return [_table(rows, names, display) for names in column_sets]
+
+
+def _column_sets(names: Sequence[str], first_row: Row, most_columns: int) -> list[list[str]]:
     """Divide a table's columns among as few pieces as will fit a page, about equally.
 
     Each piece repeats the key columns, which tell the rows apart. Those are the first few columns, as long as they
@@ -155,7 +181,7 @@ def _column_sets(names: Sequence[str], first_row: Row) -> list[list[str]]:
         text_columns += 1
     keys = names[: max(1, text_columns)]
     others = names[len(keys) :]
-    pieces = max(1, ceil(len(others) / (_MOST_COLUMNS - len(keys))))
+    pieces = max(1, ceil(len(others) / (most_columns - len(keys))))
     size = ceil(len(others) / pieces)
     return [[*keys, *others[piece * size : (piece + 1) * size]] for piece in range(pieces)]
 
@@ -197,14 +223,21 @@ def left_out(run: Run) -> str:
     return Problem("tables-not-shown", message, choices=[workbook])
 
 
-def provenance(run: Run) -> Iterator[Block]:
-    """Yield what is needed to repeat a run: its inputs, the hashes of its files, and the versions."""
-    if inputs := _input_rows(run.result.tables[INPUTS]):
+def provenance(run: Run, in_words: bool = False) -> Iterator[Block]:
+    """Yield what is needed to repeat a run: its inputs, the hashes of its files, and the versions.
+
+    The method and its inputs are named as on the command line, or `in_words` as on the method's form.
+    """
+    given = run.result.tables[INPUTS]
+    if in_words:
+        given = [{**row, "input": input_label(name_of_flag(row["input"]))} for row in given]
+    if inputs := _input_rows(given):
         yield Table([Column("Input", share=26), Column("Value")], inputs)
     hashes = list(dict.fromkeys((row["file"], row["sha256"]) for row in run.result.tables[READ] if row["sha256"]))
     if hashes:
         yield Table([Column("File", share=40), Column("SHA-256")], hashes)
-    origin = f"Made by `{run.method}` with {run.version}."
+    method = f'the method "{run.title}"' if in_words else f"`{run.method}`"
+    origin = f"Made by {method} with {run.version}."
     if run.id:
         origin += f" Stored for {run.plant} as run {run.id[:8]}, by {run.author}, at {run.time}."
     yield Text(origin, "note")

@@ -28,8 +28,23 @@ _INSTRUCTIONS = """\
 """
 
 
-def export_guide(key: str, out: PathLike | None, db: PathLike | None) -> Result:
-    """Write a copy of an installed guide's file, with its comments. It is the original, even if another replaces it."""
+def export_guide(key: str, out: PathLike | None = None, db: PathLike | None = None) -> Result:
+    """Write a copy of an installed guide's file, with its comments. It is the original, even if another replaces it.
+
+    Parameters
+    ----------
+    key
+        The guide's key, such as "turbine".
+    out
+        The file to write. By default it is KEY.toml.
+    db
+        The store, beside which your own guides are looked for. It need not exist.
+
+    Returns
+    -------
+    Result
+        The figures are `key`, `version` and `file`.
+    """
     registry = Registry(guide_folders(db))
     guide = find_guide(registry, key, original=True)
     path = output_path(out or f"{guide.key}.toml", ".toml", store=store_path(db))
@@ -41,14 +56,36 @@ def export_guide(key: str, out: PathLike | None, db: PathLike | None) -> Result:
 
 
 def diff_guides(
-    first: str, second: str | None, *, plant: str | None, date: Day | None, team: str | None, db: PathLike | None
+    first: str,
+    second: str | None = None,
+    *,
+    plant: str | None = None,
+    date: Day | None = None,
+    team: str | None = None,
+    db: PathLike | None = None,
 ) -> Result:
-    """Compare two versions of a guide. Each of `first` and `second` is a file, or the key of an installed guide.
-
-    If both are given, `first` is the older. Otherwise `first` is the newer. It is then compared with the guide of the
-    `plant`'s visit, or else with the installed guide that it would replace.
+    """Compare two versions of a guide.
 
     As the newer guide, a key stands for the guide in use. As the older guide, it stands for the installed original.
+
+    Parameters
+    ----------
+    first, second
+        Each is the name of a file, or the key of an installed guide. If both are given, `first` is the older. Otherwise
+        `first` is the newer, and is compared with the installed guide that it would replace.
+    plant
+        Compare `first` with the guide of this plant's visit instead.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The table `differences` has each change, and what it `affects`.
     """
     _check_choice_of_visit(second, plant, date, team)
     registry = Registry(guide_folders(db))

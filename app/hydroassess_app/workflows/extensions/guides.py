@@ -19,8 +19,20 @@ from hydroassess_app.workflows.arguments import PathLike, guide_folders
 Row = dict[str, Any]
 
 
-def list_guides(db: PathLike | None) -> Result:
-    """Return the table `guides`. `replaces` is the version of the installed guide that a guide replaces, if any."""
+def list_guides(db: PathLike | None = None) -> Result:
+    """List the guides that a new visit would use.
+
+    Parameters
+    ----------
+    db
+        The store, beside which your own guides are looked for. It need not exist.
+
+    Returns
+    -------
+    Result
+        The table `guides` has each guide's `key`, `name`, `version`, `weight` and `plugin`. `replaces` is the version
+        of the installed guide that it replaces, if any.
+    """
     registry = Registry(guide_folders(db))
     rows = []
     for key, guide in registry.guides.items():
@@ -41,11 +53,24 @@ def find_guide(registry: Registry, key: str, original: bool = False) -> Guide:
     return registry.catalog.originals[guide.key] if original else guide
 
 
-def show_guide(key: str, variant: str | None, db: PathLike | None) -> Result:
-    """Return all that a guide says. It is shown for one type of turbine.
+def show_guide(key: str, variant: str | None = None, db: PathLike | None = None) -> Result:
+    """Return all that a guide says, for one type of turbine.
 
-    If each type has its own parts, the default is the first. Otherwise the default is the parts that all types have.
-    The table `other_parts` then has those that only some other types have.
+    Parameters
+    ----------
+    key
+        The guide's key, such as "turbine".
+    variant
+        The type of turbine. If each type has its own parts, the default is the first. Otherwise the default is the
+        parts that all types have.
+    db
+        The store, beside which your own guides are looked for. It need not exist.
+
+    Returns
+    -------
+    Result
+        The tables are `parts`, `parameters`, `charts`, `tests`, `checklist` and `records`. The table `other_parts` has
+        any parts that only some other types of turbine have.
     """
     registry = Registry(guide_folders(db))
     guide = find_guide(registry, key)

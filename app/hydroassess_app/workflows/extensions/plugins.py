@@ -22,8 +22,19 @@ _KEY = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
 _LONGEST_KEY = 30
 
 
-def list_plugins(db: PathLike | None) -> Result:
-    """Return the table `plugins`, with what each plugin or folder of guides adds."""
+def list_plugins(db: PathLike | None = None) -> Result:
+    """List the installed plugins and the folders of guides.
+
+    Parameters
+    ----------
+    db
+        The store, beside which your own guides are looked for. It need not exist.
+
+    Returns
+    -------
+    Result
+        The table `plugins` says what each adds. A warning names any that is broken.
+    """
     registry = Registry(guide_folders(db))
     guide_order = list(registry.guides)
     rows = [_plugin_row(plugin, guide_order) for plugin in registry.plugins]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from hydroassess.assessment.corrections.unit_names import UnitNames
@@ -21,7 +20,16 @@ from hydroassess.problems import Choice, Problem
 from hydroassess.tabular.forms import Answer
 from hydroassess.tabular.options import sheet_options
 from hydroassess.text import fold_name, some
-from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, output_path, store_path
+from hydroassess_app.workflows.arguments import (
+    Day,
+    PathLike,
+    PathOrTable,
+    author_of,
+    day_of,
+    now,
+    output_path,
+    store_path,
+)
 from hydroassess_app.workflows.measures.edits import SheetEdits
 from hydroassess_app.workflows.measures.performance import analysis_of, ids_with_false_gains
 from hydroassess_app.workflows.methods.records import keep_records
@@ -32,8 +40,28 @@ from hydroassess_app.workflows.rows import blanks_as_none
 from hydroassess_db.store import Store, open_store
 
 
-def list_measures(plant: str, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
-    """List a plant's proposed and stored measures in the table `measures`, each with its impacts."""
+def list_measures(
+    plant: str, *, date: Day | None = None, team: str | None = None, db: PathLike | None = None
+) -> Result:
+    """List a plant's measures, and the proposals that are still to be answered.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The table `measures` has each with its impacts. Costs are in USD, and gains in MWh a year. The figures are the
+        numbers of measures that are `proposed`, `accepted`, `rejected` and `done`.
+    """
     with open_store(store_path(db)) as store:
         dossier = working_dossier(store, plant, date, team)
         warnings = warnings_of_gains(store, dossier)
@@ -46,8 +74,31 @@ def list_measures(plant: str, *, date: Day | None, team: str | None, db: PathLik
     return Result(figures=status_counts(dossier.measures), tables={"measures": rows}, warnings=warnings)
 
 
-def write_measures(plant: str, out: PathLike, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
-    """Write the sheet in which a team accepts, rejects and costs a plant's measures."""
+def write_measures(
+    plant: str, out: PathLike, *, date: Day | None = None, team: str | None = None, db: PathLike | None = None
+) -> Result:
+    """Write the sheet in which a team accepts, rejects and costs a plant's measures.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    out
+        The file to write: .xlsx or .csv. A file that is in the way is kept under another name, unless it is an earlier
+        output that nobody has changed.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are `file`, `plant`, and the numbers of measures that are `proposed`, `accepted`, `rejected` and
+        `done`.
+    """
     from hydroassess_reports.workbook.forms import form_csv, forms_workbook
 
     path = output_path(out, ".xlsx", ".csv", store=store_path(db))
@@ -76,24 +127,65 @@ def issued_rows(store: Store, dossier: Dossier) -> list[dict[str, Any]]:
 
 def import_measures(
     plant: str,
-    file: PathLike,
+    file: PathOrTable,
     *,
-    date: Day | None,
-    team: str | None,
-    by: str | None,
-    settle: bool,
-    db: PathLike | None,
-    **reading: Any,
+    date: Day | None = None,
+    team: str | None = None,
+    by: str | None = None,
+    settle: bool = False,
+    db: PathLike | None = None,
+    sheet: str | None = None,
+    column: str | Sequence[str] = (),
+    ignore_column: str | Sequence[str] = (),
+    decimal: str | None = None,
+    date_order: str | None = None,
+    time_format: str | None = None,
+    header_row: int | None = None,
+    encoding: str | None = None,
 ) -> Result:
     """Store the edited rows of a sheet of measures, whole or not at all.
 
     A row that was left as it was issued changes nothing. Nor does a row that is missing from the file.
-    `reading` has the options that say how to read the file.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    file
+        The filled sheet: a path, a pandas or polars frame, or a list of dicts. None and NaN are blanks.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the latest visit that counts.
+    team
+        The team that made the visit. It is needed only if several teams visited on that day.
+    by
+        Who is doing this. By default it is the user's login.
+    settle
+        Let this file replace anything that others have changed since it was written.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+    sheet, column, ignore_column, decimal, date_order, time_format, header_row, encoding
+        How to read the file, as for `import_visit`.
+
+    Returns
+    -------
+    Result
+        The figures are `plant`, the number of changes `stored`, and the numbers of measures that are `proposed`,
+        `accepted`, `rejected` and `done`.
     """
     from hydroassess.tabular.building.answers import no_form, read_forms
     from hydroassess.tabular.sheets import SheetFile, check_roles
 
-    sheet_file = SheetFile.at(Path(file), sheet_options(**reading))
+    options = sheet_options(
+        sheet=sheet,
+        column=column,
+        ignore_column=ignore_column,
+        decimal=decimal,
+        date_order=date_order,
+        time_format=time_format,
+        header_row=header_row,
+        encoding=encoding,
+    )
+    sheet_file = SheetFile.of(file, options)
     author = author_of(by)
     check_roles(sheet_file.options, [question.key for question in MEASURES.questions], "the sheet of measures")
     problems: list[str] = []

@@ -30,10 +30,22 @@ def look_of(templates: PathLike | None, db: PathLike | None, kind: str = "") -> 
     return Look(None, kind)
 
 
-def start_templates(folder: PathLike | None, db: PathLike | None) -> Result:
-    """Write a template and Word styles for the user to edit, with copies of the built-in templates to read.
+def start_templates(folder: PathLike | None = None, db: PathLike | None = None) -> Result:
+    """Write a template and Word styles for you to edit, with copies of the built-in templates to read.
 
     Reports use the first two from where they are, so those are written only if they are missing.
+
+    Parameters
+    ----------
+    folder
+        The folder to write. By default it is hydroassess-templates, beside the store.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figure `folder`, and the table `files`.
     """
     from hydroassess_reports.render.word.styles import reference_file
 

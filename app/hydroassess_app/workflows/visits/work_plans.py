@@ -7,7 +7,6 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hydroassess.assessment import layout
@@ -21,7 +20,16 @@ from hydroassess.framework.result import Result
 from hydroassess.problems import Choice, Problem
 from hydroassess.tabular.options import sheet_options
 from hydroassess.text import count, fold_name, some
-from hydroassess_app.workflows.arguments import Day, PathLike, author_of, day_of, now, output_path, store_path
+from hydroassess_app.workflows.arguments import (
+    Day,
+    PathLike,
+    PathOrTable,
+    author_of,
+    day_of,
+    now,
+    output_path,
+    store_path,
+)
 from hydroassess_app.workflows.methods.records import keep_records
 from hydroassess_app.workflows.outputs.saving import saving
 from hydroassess_app.workflows.reports.dossiers import planned
@@ -38,8 +46,30 @@ from hydroassess_reports.workbook.forms import forms_workbook
 _DIGEST_DIGITS = 16
 
 
-def write_work_plan(plant: str, out: PathLike, *, date: Day | None, team: str | None, db: PathLike | None) -> Result:
-    """Write the workbook of a visit's stored work plan, or of the default plan if none is stored."""
+def write_work_plan(
+    plant: str, out: PathLike, *, date: Day | None = None, team: str | None = None, db: PathLike | None = None
+) -> Result:
+    """Write the workbook of a visit's stored work plan, or of the usual plan if none is stored.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    out
+        The workbook to write, which ends in .xlsx. A file that is in the way is kept under another name, unless it is
+        an earlier output that nobody has changed.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". It is needed for a plant's first plan.
+    team
+        The team that makes the visit.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+
+    Returns
+    -------
+    Result
+        The figures are `file`, `plant`, `date`, `team`, and whether the file `continues` a stored plan.
+    """
     path = output_path(out, ".xlsx", store=store_path(db))
     with open_store(store_path(db)) as store:
         assessment, is_dated, warnings = planned(store, plant, day_of(date), team)
@@ -86,23 +116,64 @@ def plan_workbook(plan: WorkPlan, name: str, basis: WorkPlan | None) -> bytes:
 
 def import_work_plan(
     plant: str,
-    file: PathLike,
+    file: PathOrTable,
     *,
-    date: Day | None,
-    team: str | None,
-    by: str | None,
-    settle: bool,
-    db: PathLike | None,
-    **reading: Any,
+    date: Day | None = None,
+    team: str | None = None,
+    by: str | None = None,
+    settle: bool = False,
+    db: PathLike | None = None,
+    sheet: str | None = None,
+    column: str | Sequence[str] = (),
+    ignore_column: str | Sequence[str] = (),
+    decimal: str | None = None,
+    date_order: str | None = None,
+    time_format: str | None = None,
+    header_row: int | None = None,
+    encoding: str | None = None,
 ) -> Result:
     """Store a work plan's workbook. Each sheet that the file has replaces that part of the plan.
 
-    If the stored plan has changed since the file was issued, the file may undo someone's work. It is then refused,
-    unless `settle` is true. `reading` has the options that say how to read the file.
+    If the stored plan has changed since the file was issued, the file may undo someone's work. It is then refused.
+
+    Parameters
+    ----------
+    plant
+        The id of a stored plant.
+    file
+        The path of the filled workbook. Or one of its sheets as a pandas or polars frame or a list of dicts, or a dict
+        of such sheets by name.
+    date
+        The visit's first day, as a date or as "YYYY-MM-DD". By default it is the date in the file.
+    team
+        The team that makes the visit.
+    by
+        Who is doing this. By default it is the user's login.
+    settle
+        Let this file replace anything that others have changed since it was written.
+    db
+        The store. By default it is HYDROASSESS_DB, or else hydroassess.db in the current folder.
+    sheet, column, ignore_column, decimal, date_order, time_format, header_row, encoding
+        How to read the file, as for `import_visit`.
+
+    Returns
+    -------
+    Result
+        The figures are `plant`, `date`, `team`, the number of rows in each sheet, and whether the plan `changed`.
     """
     from hydroassess.tabular.sheets import SheetFile
 
-    table_file = SheetFile.at(Path(file), sheet_options(**reading))
+    options = sheet_options(
+        sheet=sheet,
+        column=column,
+        ignore_column=ignore_column,
+        decimal=decimal,
+        date_order=date_order,
+        time_format=time_format,
+        header_row=header_row,
+        encoding=encoding,
+    )
+    table_file = SheetFile.of(file, options)
     author = author_of(by)
     identity = read_identity(table_file)
     sheets = _read_sheets(table_file)
