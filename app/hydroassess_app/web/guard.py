@@ -13,6 +13,8 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from hydroassess.tabular.limits import MAX_TEXT_MB
+
 LOOPBACK = "127.0.0.1"
 NOT_ENCRYPTED = (
     "This link is not encrypted. Anyone on the same network may be able to read the plant's data and the token. Use it "
@@ -21,6 +23,7 @@ NOT_ENCRYPTED = (
 # In MB, by the last word of the path.
 _LIMITS = {"photos": 30, "import": 51, "merge": 4000, "inventory": 102, "describe": 10, "replace": 10}
 _USUAL_LIMIT = 3
+_FORMS_OF_METHODS = "/methods/"  # Each of their files has the reader's own limit, which is checked as it arrives.
 _SIGNED_IN_SECONDS = 30 * 86_400
 _OPENING_SECONDS = 120
 _HEADERS = {
@@ -70,7 +73,7 @@ class Guard:
                 await self._app(scope, receive, send)
             return
         request, received = Request(scope), 0
-        limit = _LIMITS.get(scope["path"].rpartition("/")[2], _USUAL_LIMIT)
+        limit = _limit_mb(request)
         too_large = f"This is over the limit of {limit:,} MB. Check that it is the right file."
 
         async def limited() -> Message:
@@ -124,6 +127,14 @@ class Guard:
         is_in_time = time.monotonic() <= self._opening_deadline
         self._opening_deadline = None
         return is_in_time
+
+
+def _limit_mb(request: Request) -> int:
+    path: str = request.scope["path"]
+    if not path.startswith(_FORMS_OF_METHODS):
+        return _LIMITS.get(path.rpartition("/")[2], _USUAL_LIMIT)
+    has_files = request.headers.get("content-type", "").startswith("multipart/form-data")
+    return MAX_TEXT_MB + _USUAL_LIMIT if has_files else _USUAL_LIMIT
 
 
 def _matches(given: str, token: str) -> bool:

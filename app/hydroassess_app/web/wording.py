@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cache
+
+from hydroassess.errors import InputError, OperationError
+from hydroassess.framework.registry import Registry
 from hydroassess.problems import Choice, Wording
+from hydroassess_app.workflows.methods.running import load_method
 
 # What takes the place of giving an input, and of leaving one out. Other such choices are not offered.
 _TO_GIVE = {
@@ -40,7 +45,22 @@ class BrowserWording(Wording):
             return _TO_GIVE.get(choice.name, "")
         if choice.action == "leave out":
             return _TO_LEAVE_OUT.get(choice.name, "")
-        return _TO_RUN.get(choice.name) or f"{super().phrase(choice)} on the command line"
+        if choice.name in _TO_RUN:
+            return _TO_RUN[choice.name]
+        title = self.method_title(choice.name)
+        return f'open "{title}" under "Methods"' if title else ""
+
+    def method_title(self, path: str) -> str:
+        """Return the title of the method that has this command, or "" if there is none."""
+        return _method_title(path)
+
+
+@cache
+def _method_title(path: str) -> str:
+    try:
+        return load_method(Registry(), path).description.title
+    except (InputError, OperationError):
+        return ""
 
 
 BROWSER = BrowserWording()

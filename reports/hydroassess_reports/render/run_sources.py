@@ -19,7 +19,7 @@ def describe_sources(read: Sequence[Row]) -> list[str]:
         return [_describe_source(rows) + _skipped(rows[0]) for rows in sources]
     files = {(row["file"], row["sha256"]) for row in read}
     amount = f"{count(len(sources), 'record')} from {count(len(files), 'file')}"
-    return [f"Read {amount}: {_value_counts(read)}. The table `read` has each."]
+    return [f'Read {amount}: {_value_counts(read)}. The table "read" has each.']
 
 
 def _by_source(read: Sequence[Row]) -> list[list[Row]]:
@@ -46,7 +46,7 @@ def _describe_source(rows: Sequence[Row]) -> str:
         return f"Read {place}: {series(columns)}; {row_count}, {blank_cells}."
     if len(columns) > _MOST_COLUMNS:
         named = columns[: _MOST_COLUMNS - 1]
-        columns = [*named, f"{len(columns) - len(named)} more columns (see the table `read`)"]
+        columns = [*named, f'{len(columns) - len(named)} more columns (see the table "read")']
     return f"Read {place}: {series(columns)}{_period(first)}; {_value_counts(rows)}."
 
 

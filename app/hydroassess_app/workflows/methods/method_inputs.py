@@ -20,14 +20,16 @@ from hydroassess_app.workflows.methods.records import every_record, one_record
 from hydroassess_app.workflows.methods.runs import entries_in_use, withdrawn_runs
 from hydroassess_app.workflows.summaries.contents import PlantSummary, Summaries
 from hydroassess_app.workflows.visits.loading import assessment_of
-from hydroassess_db.store import Store, open_store
+from hydroassess_db.snapshot import open_snapshot
+from hydroassess_db.store import Store
 
 
 @contextmanager
 def store_lookup(path: Path) -> Iterator[StoreLookup]:
     """Yield a function that fills stored inputs.
 
-    The store is opened when it is first needed. Everything is then read in that one transaction.
+    The store is opened when it is first needed. Everything is then read as it was at that moment, and others can
+    still write to the store while the method runs.
     """
     with ExitStack() as stack:
         yield StoreLookup(path, stack)
@@ -45,7 +47,7 @@ class StoreLookup:
         if input.kind is StoredPlant and not input.is_list and name is None:
             raise InputError(Problem("input-needed", "This input is needed. Give a plant's id.", input=input.name))
         if self._reader is None:
-            self._reader = _PlantReader(self._stack.enter_context(open_store(self._path)))
+            self._reader = _PlantReader(self._stack.enter_context(open_snapshot(self._path)))
         reader = self._reader
         if input.kind is StoredPlant and input.is_list:
             return [reader.plant(summary) for summary in reader.summaries.plants()]
@@ -56,13 +58,13 @@ class StoreLookup:
         return one_record(reader.store, input.kind, name, input.name)
 
     def keep_summaries(self) -> None:
-        """Store the new summaries, if that can be done at once. Call this after the transaction has ended."""
+        """Store the new summaries, if that can be done at once. Call this after the snapshot is closed."""
         if self._reader is not None:
             self._reader.summaries.keep()
 
 
 class _PlantReader:
-    """Makes the plants and visits that a method sees, within one transaction."""
+    """Makes the plants and visits that a method sees, from one snapshot."""
 
     def __init__(self, store: Store) -> None:
         self.store = store

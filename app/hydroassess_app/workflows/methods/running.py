@@ -45,15 +45,23 @@ _NOTHING_TO_SIGN = Problem(
 
 @dataclass(frozen=True, kw_only=True)
 class Outputs:
-    """Where a run goes, besides to its caller. `wording` is that of the front end, or None for Python's own."""
+    """Where a run goes, besides to its caller. `wording` is that of the front end, or None for Python's own.
+
+    `by` is a name that the user gave for this run. `signed_in` is a name that the front end knows in any case.
+    """
 
     out: Sequence[PathLike] | None = None
     table: str | None = None
     units: str = "si"
     plant: str | None = None
     by: str | None = None
+    signed_in: str | None = None
     db: PathLike | None = None
     wording: Wording | None = None
+
+    @property
+    def author(self) -> str:
+        return author_of(self.by or self.signed_in)
 
     def paths(self) -> list[Path]:
         """Return the files to write. Raises InputError if they could not be written as asked."""
@@ -86,10 +94,12 @@ class Outputs:
                 from hydroassess_app.workflows.methods.records import keep_records
                 from hydroassess_db.store import open_store
 
+                # This can be slow, so it is done before the store is locked.
+                to_store = replace(run, result=in_rows(run.result)) if run.plant else None
                 with open_store(store_path(self.db), create=True) as store:
-                    keep_records(store, records, author_of(self.by), run.time or now())
-                    if run.plant:
-                        store.add_run(replace(run, result=in_rows(run.result)))
+                    keep_records(store, records, self.author, run.time or now())
+                    if to_store is not None:
+                        store.add_run(to_store)
                     files.close()  # if a file cannot take its place, nothing is stored
         return _with_warnings(shown, kept)
 
@@ -211,7 +221,7 @@ def perform(
     call = method.prepare(given, registry, path)
     _refuse_to_overwrite(call.files.paths, outputs.paths())
     plant = None if outputs.plant is None else _plant_id(outputs.plant, outputs.db)
-    author = author_of(outputs.by)
+    author = outputs.author
     # This is taken before the method reads the store, so a change in between makes the run look old, and never new.
     is_about_a_file = bool(call.files.paths) and command.slot in ("", "performance")
     basis = {} if plant is None or is_about_a_file else _basis(description, plant, outputs.db)
@@ -239,6 +249,23 @@ def perform(
     if look_up is not None:
         look_up.keep_summaries()
     return delivered
+
+
+def can_be_stored_later(description: Description) -> bool:
+    """Whether a finished run may still be stored with a plant. One that read the store may be out of date by then."""
+    return description.for_plants and not description.stored
+
+
+def store_finished_run(run: Run, description: Description, outputs: Outputs) -> Run:
+    """Store a run that was made without a plant, with the plant of `outputs`. Returns the run with its new id."""
+    if outputs.plant is None or not can_be_stored_later(description):
+        message = "This result cannot be stored afterwards. Choose the plant first, and run the method again."
+        raise InputError(Problem("run-not-storable", message, input="plant"))
+    plant = _plant_id(outputs.plant, outputs.db)
+    run = replace(run, id=uuid.uuid4().hex, plant=plant, author=outputs.author, time=now())
+    # Its other records were stored when it ran.
+    outputs.deliver(run, [record for record in _records_to_keep(run) if isinstance(record, RunRecord)])
+    return run
 
 
 def _check_plant(description: Description, path: str, given: Mapping[str, Any], plant: str | None) -> None:
@@ -299,9 +326,9 @@ def _basis(description: Description, plant: str, db: PathLike | None) -> dict[st
     if not any(input.kind is StoredPlant for input in description.stored):
         return {}
     from hydroassess_app.workflows.methods.run_basis import basis_of_plant
-    from hydroassess_db.store import open_store
+    from hydroassess_db.snapshot import open_snapshot
 
-    with open_store(store_path(db)) as store:
+    with open_snapshot(store_path(db)) as store:
         return basis_of_plant(store, plant)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydroassess.assessment.records import RunStatus
 from hydroassess.assessment.scoring.indicators import Scorecard
@@ -74,6 +74,27 @@ def stored_run(run: str, db: PathLike | None) -> Run:
     with open_store(store_path(db)) as store:
         entry = _find(store, store.run_entries(), run)
         return store.run(entry, current_plant(store, entry.plant_key).id).with_its_id()
+
+
+class StoredRunStatus(NamedTuple):
+    """`withdrawn` has the reason, or is None. `is_in_use` says whether the plant's reports use this run."""
+
+    id: str
+    method: str
+    plant: str
+    plant_name: str
+    withdrawn: str | None
+    is_in_use: bool
+
+
+def run_status(run: str, db: PathLike | None) -> StoredRunStatus:
+    """Return what the store says of a run, by the start of its id. This does not read its result."""
+    with open_store(store_path(db)) as store:
+        entry = _find(store, store.run_entries(), run)
+        plant = current_plant(store, entry.plant_key)
+        withdrawn = withdrawn_runs(store, plant.id).get(entry.id)
+        is_in_use = any(used.id == entry.id for used in entries_in_use(store, plant.id))
+    return StoredRunStatus(entry.id, entry.method, plant.id, plant.name, withdrawn, is_in_use)
 
 
 def withdrawn_runs(store: Store, plant: str | None) -> dict[str, str]:
