@@ -226,7 +226,7 @@ def python_page(registry):
         "Python reference",
         "<!-- fmt:off -->",  # or ruff would rewrite the blocks
         "This page lists every public name. Any other name may change without notice.\n"
-        "A [method](../methods.md#from-python) also takes the [options for reading](commands.md#options-for-reading),\n"
+        "A [method](../python.md#run-a-method) also takes the [options for reading](commands.md#options-for-reading),\n"
         "and returns a `Result`. Python's `help` lists a method's inputs with their units.",
         ", ".join([*(f"[`{package}`](#{package})" for package in packages), "and the [hooks](#hooks)."]),
         *sections,

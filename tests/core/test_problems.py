@@ -36,10 +36,25 @@ AMBIGUOUS_DATE = Problem(
             "Check `head`, `design_flow` and `min_flow`.",
             "Check --head, --design-flow and --min-flow.",
         ),
-        ([Choice.run("visit restore")], "Run `hydroassess visit restore`.", "Run `hydroassess visit restore`."),
+        ([Choice.run("visit restore")], "Call `hydroassess_app.restore_visit`.", "Run `hydroassess visit restore`."),
+        (
+            [Choice.run("visit refresh", "cedar --guides")],
+            'Call `hydroassess_app.refresh_visit("cedar", guides=True)`.',
+            "Run `hydroassess visit refresh cedar --guides`.",
+        ),
+        (
+            [Choice.run("performance analyze", "FILE --plant cedar")],
+            'Call `hydroassess_app.run_method("performance analyze", ..., plant="cedar")`.',
+            "Run `hydroassess performance analyze FILE --plant cedar`.",
+        ),
+        (
+            [Choice.run("risk fit", "--template FILE.csv")],
+            "Run `hydroassess risk fit --template FILE.csv` in a terminal.",
+            "Run `hydroassess risk fit --template FILE.csv`.",
+        ),
         (
             [Choice.run("visit restore", "cedar --date 2024-06-10", when="To bring it back")],
-            "To bring it back, run `hydroassess visit restore cedar --date 2024-06-10`.",
+            'To bring it back, call `hydroassess_app.restore_visit("cedar", date="2024-06-10")`.',
             "To bring it back, run `hydroassess visit restore cedar --date 2024-06-10`.",
         ),
         (

@@ -87,7 +87,7 @@ def test_arrays_and_problems_are_stored_as_plain_json():
     assert (line.x, line.y) == ([0, 1], [1.5, None])
     problem = Problem("no-plan", "There is no plan.", choices=[Choice.run("plan", "cedar")])
     (text,) = thawed(stored(of_one(blocks.Text(problem, "missing")))).blocks
-    assert text.text == "There is no plan. Run `hydroassess plan cedar`."
+    assert text.text == str(problem) and type(text.text) is str
 
 
 def test_a_report_that_could_not_be_read_again_is_not_frozen():

@@ -25,6 +25,7 @@ from hydroassess.errors import InputError
 from hydroassess.framework.registry import Registry
 from hydroassess.framework.result import Result
 from hydroassess.framework.score_result import indicator_warnings, score_result
+from hydroassess.problems import Problem
 from hydroassess.tabular.cells.dates import day_of
 from hydroassess.tabular.options import sheet_options, texts_of
 from hydroassess.tabular.sheets import SheetFile
@@ -118,6 +119,8 @@ def score_plant(
 def _registry() -> Registry:
     """Refuse to go on if one of the user's guides is faulty. The scores would be weighed by another guide."""
     registry = Registry(user_folders(Path()))
+    if not registry.guides:  # Loading the guides is also what finds their faults.
+        raise InputError(*registry.warnings, Problem("no-guides", "No guide is installed. Install hydroassess again."))
     problems = [problem for folder in registry.folders for problem in folder.problems]
     if problems:
         raise InputError(*problems)
