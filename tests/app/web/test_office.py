@@ -324,6 +324,18 @@ class TestAPlantsPage:
         (unit,) = cli.json("score alder")["tables"]["units"]
         assert rows_of(filled(app, "/plants/alder?tab=units"))[0][:2] == ["1", f"{shown(unit['uci'])} Fair"]
 
+    @pytest.mark.parametrize("teams", [["Blue"], ["Blue", "Red"]])
+    def test_a_finding_that_a_visit_left_open_counts_in_the_later_ones_only(self, cli, app, teams):
+        add(cli, "alder")
+        score(cli, "alder", 8, date="2019-06-10")
+        for team in teams:
+            score(cli, "alder", 8, physical=1, date="2020-06-10", team=team)
+        cli(f"visit import alder {cli.sheet('1,crane,ropes,,8,,')} --date 2021-06-10")
+        score(cli, "alder", 8, date="2022-06-10")
+        urgencies = [row[2] for row in rows_of(filled(app, "/plants/alder"))]
+        assert urgencies == ["None", "Now", *["Now"] * len(teams), "None"]
+        assert cli.json("score alder --date 2021-06-10")["figures"]["urgency"] == "now"
+
     def test_each_final_report_is_saved_as_it_was_frozen(self, cli, app):
         add(cli, "alder")
         score(cli, "alder", 8)

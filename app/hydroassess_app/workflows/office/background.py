@@ -68,9 +68,7 @@ def work_out(path: Path, jobs: Sequence[Job]) -> dict[str, HandedBack]:
 def _summarise(store: Store, summaries: OfficeSummaries, registry: Registry, job: Job) -> None:
     plant = summaries.plant(job.plant_key)
     overview_of(summaries, plant, score_missing=True)
-    for visit in plant.visits:
-        if visit.key in job.visit_keys:
-            summaries.headline(visit)
+    summaries.summarise_history([visit for visit in plant.visits if visit.key in job.visit_keys])
     if summaries.find(STANDING, plant) is None or summaries.find(DETAILS, plant) is None:
         standing, details = facts_of(store, registry, plant)
         summaries.add(STANDING, plant, STANDING_JSON.dump_json(standing))

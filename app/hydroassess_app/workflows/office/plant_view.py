@@ -14,9 +14,6 @@ from hydroassess_app.workflows.summaries.contents import Headline
 from hydroassess_app.workflows.summaries.office import DETAILS, HandedBack, OfficeSummaries
 from hydroassess_db.store import Store
 
-# The history of a large plant takes long to score. It is asked for in steps, so that the page fills as it goes.
-_VISITS_AT_A_TIME = 5
-
 
 class PastVisit(NamedTuple):
     """`headline` is None until the visit is scored. A withdrawn visit is never scored."""
@@ -58,5 +55,5 @@ def view_plant(store: Store, plant_id: str, handed_back: Mapping[str, HandedBack
     if problem := summaries.problem_of(key):
         return PlantView(row, history, details, problem, [])
     # What is due matters more than the history, so a first job does not wait for earlier visits.
-    visit_keys = unscored[-_VISITS_AT_A_TIME:] if details else []
+    visit_keys = unscored if details else []
     return PlantView(row, history, details, "", [Job(key, summaries.stamp(key), True, tuple(visit_keys))])

@@ -8,14 +8,18 @@ from __future__ import annotations
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from hydroassess.assessment.scoring.earlier import still_open
+from hydroassess.assessment.scoring.indicators import score
+from hydroassess.assessment.visits.model import Assessment, Visit
 from hydroassess.text import fold_name
 from hydroassess_app.workflows.summaries.cache import PLANT, SCORES, Subject, SummaryCache
-from hydroassess_app.workflows.summaries.contents import PlantSummary, Summaries
+from hydroassess_app.workflows.summaries.contents import PlantSummary, ScoredVisit, Summaries
+from hydroassess_app.workflows.visits.loading import with_earlier_visits
 from hydroassess_db.store import Store, Summary
 from hydroassess_reports.kinds.owner import actions, deadlines
 
@@ -119,6 +123,28 @@ class OfficeSummaries(Summaries):
 
     def add(self, kind: str, plant: PlantSummary, content: bytes) -> None:
         self._cache.add(_subject(kind, plant), content, self._basis(plant))
+
+    def summarise_history(self, visits: Sequence[Visit]) -> None:
+        """Make the headlines of several visits to one plant, which are given with the oldest first.
+
+        Scoring a visit reads every earlier visit. So they are read once, for the latest, and serve the others too.
+        """
+        active = [visit for visit in visits if visit.status == "active"]
+        if active:
+            last, earlier = with_earlier_visits(self._store, active[-1])
+            in_turn = [*earlier, last]
+            # Where teams share a day, each team has its own order of earlier visits.
+            if len({assessment.visit.date for assessment in in_turn}) == len(in_turn):
+                self._summarise_in_turn(in_turn)
+        for visit in visits:
+            self.headline(visit)
+
+    def _summarise_in_turn(self, assessments: Sequence[Assessment]) -> None:
+        for position, assessment in enumerate(assessments):
+            if self.known_headline(assessment.visit) is None:
+                card = score(assessment)
+                self._last_scored = {assessment.visit: ScoredVisit(card, still_open(assessments[:position], card))}
+                self.headline(assessment.visit)
 
     def used(self, plant_key: str) -> dict[Subject, bytes]:
         """Return every summary of a plant that was found or added."""
