@@ -1,167 +1,80 @@
-"""The manager's pages. Plugins say, by the slots of their commands, which methods are shown here."""
+"""The manager's page. Plugins say, by the slots of their commands, which methods' forms it leads to."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import shutil
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import NamedTuple
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
-from markupsafe import Markup
-from starlette.datastructures import FormData
+from fastapi import APIRouter, Request, Response
 
 from hydroassess.errors import InputError
-from hydroassess.framework.hookspecs import Command
-from hydroassess.framework.methods.fields import Option
 from hydroassess.framework.records import Program
 from hydroassess.framework.registry import Registry
-from hydroassess_app.web.site import HERE, Site, ThisSite, Who, plain_form
+from hydroassess.problems import Problem
+from hydroassess_app.web.methods.catalog import ListedMethod, MethodCatalog, form_address
+from hydroassess_app.web.methods.desk import ThisDesk
+from hydroassess_app.web.site import ThisSite
 from hydroassess_app.web.wording import BROWSER
-from hydroassess_app.workflows.methods.running import Outputs, load_method, perform
+from hydroassess_app.workflows.plants.program_files import start_program
 from hydroassess_db.store import open_store
-from hydroassess_reports.render.html import block_environment
-from hydroassess_reports.render.run_pages import run_report
 
-router = APIRouter(prefix="/programs")
+_HERE = "/programs"
+_NOTES_FILE = "Read me.txt"
 
-_FOR_EACH_PROGRAM, _AS_A_FILE, _FOR_ALL_PROGRAMS = "program page", "program file", "programs page"
-_SUFFIXES = {"html": "as a page", "docx": "for Word"}
-_SWITCHED_ON = "on"  # what a form sends for a switch
+router = APIRouter(prefix=_HERE)
 
 
-class TextInput(NamedTuple):
-    name: str
-    help: str
+class ProgramCard(NamedTuple):
+    """A program, and the methods for running it, for its results in the office, and for publishing."""
 
-
-class MethodPage(NamedTuple):
-    title: str
-    content: str
-    inputs: list[TextInput]
-
-
-class Button(NamedTuple):
-    """A choice that settles a problem when it is pressed."""
-
-    when: str
-    name: str
-    value: str
-    label: str
+    program: Program
+    running: list[ListedMethod]
+    results: list[ListedMethod]
+    publishing: list[ListedMethod]
 
 
 @router.get("")
-def programs(request: Request, site: ThisSite) -> Response:
+def programs(request: Request, site: ThisSite, desk: ThisDesk) -> Response:
     with open_store(site.path) as store:
         stored = store.records(Program)
-    registry = Registry()
+    methods_in = partial(_methods_in, Registry(), desk.catalog)
+    cards = []
+    for program in stored:
+        running = [*methods_in("program change", program.name), *methods_in("program plants", program.name)]
+        results, publishing = methods_in("program page", program.name), methods_in("program file", program.name)
+        cards.append(ProgramCard(program, running, results, publishing))
     return site.page(
-        request,
-        "programs",
-        programs=stored,
-        pages=registry.methods_in(_FOR_EACH_PROGRAM),
-        files=registry.methods_in(_AS_A_FILE),
-        common_pages=registry.methods_in(_FOR_ALL_PROGRAMS),
-        suffixes=_SUFFIXES,
+        request, "programs", cards=cards, starting=methods_in("program start"), common=methods_in("programs page")
     )
 
 
-@router.get("/page")
-def method_page(request: Request, site: ThisSite, command: str, program: str = "") -> Response:
-    chosen = _command(command, _FOR_EACH_PROGRAM if program else _FOR_ALL_PROGRAMS)
-    given = {"program": program} if program else {}
-    return _show(request, site, chosen, given, by=None)
+def _methods_in(registry: Registry, catalog: MethodCatalog, slot: str, program: str = "") -> list[ListedMethod]:
+    """A method that cannot be loaded is left out. The list of all methods says why."""
+    values = {"program": program, "back": _HERE} if program else {"back": _HERE}
+    listed = []
+    for command in registry.methods_in(slot):
+        if title := catalog.title(command.path):
+            listed.append(ListedMethod(title, catalog.in_words(command.summary), form_address(command.path, values)))
+    return listed
 
 
-@router.post("/page")
-def answer(request: Request, site: ThisSite, who: Who, form: Annotated[FormData, Depends(plain_form)]) -> Response:
-    """Run a method again, with what the user typed on its page."""
-    chosen = _command(str(form.get("command")), _FOR_ALL_PROGRAMS)
-    return _show(request, site, chosen, _inputs_in(form, chosen), by=who)
-
-
-@router.post("/file")
-def method_file(request: Request, site: ThisSite, form: Annotated[FormData, Depends(plain_form)]) -> Response:
-    """This is a POST because a method may record that its file was written."""
-    chosen = _command(str(form.get("command")), _AS_A_FILE)
-    program, suffix = str(form.get("program", "")), str(form.get("suffix"))
-    if suffix not in _SUFFIXES:
-        raise HTTPException(404)
-    given = {**_inputs_in(form, chosen), "program": program}
-
+@router.get("/plant-files")
+def plant_files(site: ThisSite, program: str) -> Response:
     def write(path: Path) -> None:
-        site.apart(partial(_write_file, chosen.path, given, path, site.path))
+        site.apart(partial(_write_archive, program, path, site.path))
 
-    try:
-        return site.download(f"{program} {chosen.path}.{suffix}", write)
-    except InputError as error:
-        buttons = _buttons(error, chosen)
-        return site.page(request, "program_question", 400, problems=error.problems, form=form, buttons=buttons)
+    return site.download(f"{program} plant files.zip", write)
 
 
-def _command(path: str, slot: str) -> Command:
-    """Only the methods that asked for this slot can be run from its page."""
-    for command in Registry().methods_in(slot):
-        if command.path == path:
-            return command
-    raise HTTPException(404)
-
-
-def _options_of(path: str) -> dict[str, Any]:
-    """Return the inputs that a user can type or switch on, by name. None of them is a file."""
-    fields = load_method(Registry(), path).description.inputs
-    return {field.name: field for field in fields if isinstance(field.marker, Option)}
-
-
-def _inputs_in(form: FormData, command: Command) -> dict[str, Any]:
-    given: dict[str, Any] = {}
-    for name, field in _options_of(command.path).items():
-        text = str(form.get(name, "")).strip()
-        if text:
-            given[name] = text == _SWITCHED_ON if field.kind is bool else text
-    return given
-
-
-def _buttons(error: InputError, command: Command) -> list[Button]:
-    options = _options_of(command.path)
-    buttons = []
-    for problem in error.problems:
-        for choice in problem.choices:
-            if not choice.is_answer or choice.name not in options:
-                continue
-            label = choice.name.replace("_", " ").capitalize()
-            if choice.value is True:
-                buttons.append(Button(choice.when, choice.name, _SWITCHED_ON, label))
-            else:
-                buttons.append(Button(choice.when, choice.name, str(choice.value), f"{label}: {choice.value}"))
-    return buttons
-
-
-def _show(request: Request, site: Site, command: Command, given: Mapping[str, Any], by: str | None) -> Response:
-    page = site.apart(partial(_rendered, command.path, given, by, site.path))
-    program = given.get("program", "")
-    return site.page(
-        request,
-        "program",
-        command=command,
-        program=program,
-        title=page.title,
-        content=Markup(page.content),
-        inputs=[] if program else page.inputs,
-        others=[other for other in Registry().methods_in(command.slot) if other != command],
-    )
-
-
-# These two run in a process of their own.
-
-
-def _rendered(path: str, given: Mapping[str, Any], by: str | None, db: Path) -> MethodPage:
-    run = perform(Registry(), path, given, Outputs(db=db, by=by, wording=BROWSER))
-    report = run_report(run, "si")
-    content = block_environment(HERE / "templates").get_template("run.html.j2").render(report=report)
-    inputs = [TextInput(name, field.marker.help) for name, field in _options_of(path).items() if field.kind is str]
-    return MethodPage(report.title, content, inputs)
-
-
-def _write_file(path: str, given: Mapping[str, Any], out: Path, db: Path) -> None:
-    perform(Registry(), path, given, Outputs(out=[out], db=db, wording=BROWSER))
+def _write_archive(program: str, archive: Path, db: Path) -> None:
+    """This runs in a process of its own. The files are written beside the archive, and are deleted with it."""
+    folder = archive.parent / "files"
+    result = start_program(program, folder, db=db)
+    if not result.figures["files_written"] and not result.warnings:
+        raise InputError(Problem("nothing-to-start", "Every plant of this program is in the store already."))
+    if result.warnings:
+        folder.mkdir(exist_ok=True)
+        (folder / _NOTES_FILE).write_text("\n".join(map(BROWSER, result.warnings)), encoding="utf-8")
+    shutil.make_archive(str(archive.with_suffix("")), "zip", folder)

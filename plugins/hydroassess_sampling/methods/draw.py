@@ -134,9 +134,7 @@ def _next_steps(inputs: DrawInputs, design: Design) -> list[NextStep]:
     if inputs.program:
         return program_steps(inputs.program, "fleet assign", "fleet status")
     same_draw = {**draw_inputs(inputs, design.settings), "seed": [str(inputs.seed)], "reserves": [str(inputs.reserves)]}
-    return [
-        NextStep("Keep this sample as a program", "sampling draw", {**same_draw, "program": [f"Program {inputs.seed}"]})
-    ]
+    return [NextStep("Keep this sample as a program", "sampling draw", same_draw)]
 
 
 def _check_program(inputs: DrawInputs) -> None:

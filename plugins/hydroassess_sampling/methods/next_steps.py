@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 
 from hydroassess import NextStep
 from hydroassess_sampling.designs.settings import DesignSettings, inputs_of
@@ -23,11 +24,12 @@ def program_steps(program: str, *commands: str) -> list[NextStep]:
 
 
 def draw_inputs(frame: FrameOptions, settings: DesignSettings) -> dict[str, Sequence[str]]:
-    """Return the inputs of `sampling draw` for a design, on the same frame."""
+    """Return the inputs of `sampling draw` for a design, on the same frame. They propose a name for the program."""
     inputs: Mapping[str, Sequence[str]] = {
         "id": [frame.id] if frame.id else [],
         "join_id": [frame.join_id] if frame.join_id else [],
         **inputs_of(settings),
+        "program": [f"Survey {date.today().year}"],
     }
     return {name: values for name, values in inputs.items() if values}
 

@@ -333,15 +333,6 @@ def test_workbooks_stores_and_programs_without_a_terminal(cedar, app):
     assert "1 cell has two values" in Form(preview, "/merge/confirm").send(app).text
     cedar.write("copy.db", app.get("/store").content)
     assert cedar.json("score cedar --db copy.db") == cedar.json("score cedar")
-    cedar(
-        f"sampling draw {cedar.write('f.csv', 'id,mw' + chr(10) + 'cedar,1' + chr(10) + 'x,2')} --n 2 --seed 1 "
-        "--program all"
-    )
-    assert ["cedar", "in progress"] in [
-        row[:2] for row in Page(app.get("/programs/page?command=fleet+status&program=all").text).rows
-    ]
-    assert "in progress at 1 plant" in app.get("/programs/page?command=fleet+estimate&program=all").text
-    assert "no program" in app.get("/programs/page?command=fleet+status&program=none").text
     assert not list(cedar.folder.glob(".*"))
 
 
