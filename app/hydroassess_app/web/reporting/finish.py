@@ -11,6 +11,7 @@ from fastapi import APIRouter, Form, Request, Response
 
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError
+from hydroassess.framework.runs import Run
 from hydroassess.problems import Problem
 from hydroassess_app.web.report_list import formats, title_of
 from hydroassess_app.web.reporting.remedies import Advice, Link, advice_on, form_url, worded
@@ -44,6 +45,7 @@ def _page(
     """`faults` and `typed` have the message and the value of each field of a form that was refused."""
     progress = progress_of(visit, site.path)
     card, plan = progress.dossier.review.card, progress.dossier.plan
+    plan_run = progress.dossier.run_in("plan")
     here = f"{visit_url(visit)}/finish"
     return site.page(
         request,
@@ -57,7 +59,7 @@ def _page(
         plan_url=plan_url(visit.plant, plan.date, plan.team) if plan else plan_url(visit.plant, visit.date, visit.team),
         slot_titles=_SLOT_TITLES,
         form_url=partial(form_url, plant=visit.plant, back=here),
-        checklists={report.kind.key: _checklist(report, visit, here) for report in progress.reports},
+        checklists={report.kind.key: _checklist(report, visit, here, plan_run) for report in progress.reports},
         title_of=title_of,
         formats=formats(),
         time_in_words=time_in_words,
@@ -67,8 +69,8 @@ def _page(
     )
 
 
-def _checklist(report: ReportProgress, visit: Visit, here: str) -> list[Advice]:
-    items = advice_on(report.left, visit, here)
+def _checklist(report: ReportProgress, visit: Visit, here: str, plan_run: Run | None) -> list[Advice]:
+    items = advice_on(report.left, visit, here, plan_run)
     for problem, item in zip(report.left, items, strict=True):
         if problem.code == "contested-narrative":
             item.links.append(Link("Open the narrative", f"{visit_url(visit)}/narrative/{report.kind.key}"))

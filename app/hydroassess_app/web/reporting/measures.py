@@ -10,6 +10,7 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
+from hydroassess.assessment.guides.model import Guide
 from hydroassess.assessment.measures.sheet import MEASURES, WORDING_FIELDS
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError
@@ -64,8 +65,18 @@ def _page(
         notices=worded(notices),
         advice=advice_on(table.warnings, visit, url),
         replace_changes=REPLACE_CHANGES,
-        data={"url": url, "columns": columns, "groups": list(groups.items()), "rows": _rows_of(table)},
+        data={
+            "url": url,
+            "columns": columns,
+            "groups": list(groups.items()),
+            "components": list(map(_names_in, table.guides)),
+            "rows": _rows_of(table),
+        },
     )
+
+
+def _names_in(guide: Guide) -> dict[str, Any]:
+    return {"key": guide.key, "name": guide.name, "parts": list(dict.fromkeys(part.name for part in guide.parts))}
 
 
 def _rows_of(table: MeasureTable) -> list[dict[str, Any]]:

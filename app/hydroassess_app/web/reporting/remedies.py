@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.framework.registry import Registry
+from hydroassess.framework.runs import INPUTS, Run
 from hydroassess.problems import Choice, Problem, Wording, as_problem
 from hydroassess_app.web.site import visit_url
 
@@ -52,18 +53,21 @@ def worded(problems: Iterable[str]) -> list[str]:
     return [str(_PageWording()(problem)) for problem in problems]
 
 
-def advice_on(problems: Iterable[str], visit: Visit, here: str) -> list[Advice]:
-    """Return each problem with its links. `here` is the address of the page that shows them."""
+def advice_on(problems: Iterable[str], visit: Visit, here: str, earlier: Run | None = None) -> list[Advice]:
+    """Return each problem with its links. `here` is the address of the page that shows them.
+
+    A link to the form of the `earlier` run's method fills in that run's options.
+    """
     registry = Registry()
     advice = []
     for text in problems:
         problem = as_problem(text)
-        links = [link for link in _links_of(problem, visit, here, registry) if link.url != here]
+        links = [link for link in _links_of(problem, visit, here, registry, earlier) if link.url != here]
         advice.append(Advice(worded([problem.changed(choices=())])[0], links))
     return advice
 
 
-def _links_of(problem: Problem, visit: Visit, here: str, registry: Registry) -> list[Link]:
+def _links_of(problem: Problem, visit: Visit, here: str, registry: Registry, earlier: Run | None) -> list[Link]:
     links = []
     for choice in problem.choices:
         if choice.action != "run":
@@ -72,10 +76,20 @@ def _links_of(problem: Problem, visit: Visit, here: str, registry: Registry) -> 
             words, address = _PAGES[choice.name]
             links.append(Link(words, visit_url(visit) + address))
         elif choice.name in registry.commands:
-            links.append(Link(f"Open the form: {choice.name}", form_url(choice.name, visit.plant, here)))
+            links.append(Link(f"Open the form: {choice.name}", form_url(choice.name, visit.plant, here, earlier)))
     return links
 
 
-def form_url(command: str, plant: str, back: str) -> str:
-    """Return the address of a method's form, for a run that is to be stored with a plant."""
-    return f"/methods/{command.replace(' ', '/')}?{urlencode({'plant': plant, 'back': back})}"
+def form_url(command: str, plant: str, back: str, earlier: Run | None = None) -> str:
+    """Return the address of a method's form, for a run that is to be stored with a plant.
+
+    If the `earlier` run is of the same method, the form starts with the options that were given to it.
+    """
+    query = [("plant", plant), ("back", back)]
+    if earlier and earlier.method == command:
+        for row in earlier.result.tables.get(INPUTS, ()):
+            # A run stores each option under its name on the command line. A file or a plant's id has no hyphen.
+            name = row["input"].lstrip("-").replace("-", "_")
+            if row["input"].startswith("-") and not row["default"] and name != "plant":
+                query.append((name, row["value"]))
+    return f"/methods/{command.replace(' ', '/')}?{urlencode(query)}"

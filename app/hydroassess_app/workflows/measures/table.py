@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from hydroassess.assessment.guides.model import Guide
 from hydroassess.assessment.measures.sheet import MEASURES, basis_of, id_of
 from hydroassess.assessment.records import Measure
 from hydroassess.framework.dossier import Dossier
@@ -41,6 +42,7 @@ class MeasureRow(NamedTuple):
 
 class MeasureTable(NamedTuple):
     plant_name: str
+    guides: list[Guide]
     rows: list[MeasureRow]
     warnings: list[str]
 
@@ -74,7 +76,7 @@ def measure_table(plant: str, *, date: Day | None, team: str | None, db: PathLik
         is_contested = versions[measure._own_key] > 1
         is_required = measure.id in serious or bool(measure.review) or is_contested
         rows.append(MeasureRow(cells, _equipment_of(measure, dossier), is_required, is_contested))
-    return MeasureTable(dossier.name, rows, warnings)
+    return MeasureTable(dossier.name, list(dossier.review.card.equipment.guides.values()), rows, warnings)
 
 
 def _equipment_of(measure: Measure, dossier: Dossier) -> str:

@@ -30,6 +30,24 @@ let listed = [];
 let group = 0;
 let page = 0;
 
+function columnOf(key) {
+  return data.columns.find((column) => column.key === key);
+}
+
+// The cell of a component offers the plant's components, and the cell of a part offers that component's parts.
+function offerNames(event) {
+  const key = event.target.dataset.column;
+  if (key !== "component" && key !== "part") {
+    return;
+  }
+  let names = data.components.map((component) => component.name);
+  if (key === "part") {
+    const typed = rowNumbered(Number(event.target.closest("tr").dataset.row)).cells.component;
+    names = data.components.find((component) => [component.key, component.name].includes(typed))?.parts ?? [];
+  }
+  document.getElementById("names").replaceChildren(...names.map((value) => element("option", { value })));
+}
+
 function load(served) {
   rows = served.map((row, index) => ({ ...row, ...storedRow(row.cells), number: index + 1 }));
 }
@@ -48,8 +66,8 @@ function draw() {
   drawTabs(data.groups.map(([title]) => title), group, chooseGroup);
   drawTable({
     rows: listed.slice(page * ROWS_ON_A_PAGE, (page + 1) * ROWS_ON_A_PAGE),
-    columns: data.groups[group][1].map((key) => data.columns.find((column) => column.key === key)),
-    heading: "Row",
+    columns: data.groups[group][1].map(columnOf),
+    heading: "Row and measure",
     describe,
     // With another id, the row would be a second measure beside the stored one.
     isLocked: (row, column) => column.key === "id" && row.shown !== null,
@@ -65,13 +83,14 @@ function chooseGroup(index) {
 }
 
 function describe(row) {
+  const isEditable = (key) => data.groups[group][1].includes(key);
   const flag = (text) => element("small", { className: "flag" }, text);
   return element(
     "div",
     { className: "measure" },
     element("b", {}, `${row.number}. ${row.equipment ?? "New measure"}`),
-    element("div", {}, row.cells.title),
-    row.cells.reason && element("small", {}, row.cells.reason),
+    !isEditable("title") && element("div", {}, row.cells.title),
+    !isEditable("reason") && element("small", {}, row.cells.reason),
     row.cells.review && flag(`To review: ${row.cells.review}`),
     row.isRequired && flag("Answer this before the final report."),
     row.isContested && flag("Merged stores have several versions of this measure."),
@@ -120,7 +139,7 @@ function showTotals() {
   setText(document.getElementById("totals"), totals.join(", "));
   const proposals = listed.filter(hasStatus("proposed")).length;
   for (const [id, verb] of [["accept-all", "Accept"], ["reject-all", "Reject"]]) {
-    setText(document.getElementById(id), `${verb} ${count(proposals, "listed proposal")}`);
+    setText(document.getElementById(id), `${verb} ${count(proposals, "proposal")}`);
     document.getElementById(id).hidden = proposals === 0;
   }
   const unsaved = number(isUnsaved);
@@ -137,6 +156,7 @@ function answerListedProposals(status) {
 
 function add() {
   const row = { ...newRow(data.columns), number: (rows.at(-1)?.number ?? 0) + 1 };
+  row.cells.status = "accepted";
   rows.push(row);
   listed.push(row);
   goTo(row, "title");
@@ -199,6 +219,10 @@ function onFilter() {
   scrollToTop();
 }
 
+columnOf("status").isNeverBlank = true;
+columnOf("component").list = "names";
+columnOf("part").list = "names";
+document.getElementById("table").addEventListener("focusin", offerNames);
 show.append(...Object.keys(FILTERS).map((title) => element("option", {}, title)));
 show.addEventListener("input", onFilter);
 search.addEventListener("input", onFilter);

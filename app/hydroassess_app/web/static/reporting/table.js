@@ -7,7 +7,11 @@ import { element, setText } from "../dom.js";
 
 const holder = document.getElementById("table");
 // In characters. A sheet's widths suit a spreadsheet, which has no margins inside a cell.
-const LEAST_WIDTHS = { date: 19, text: 18, number: 10, whole: 8, clock: 9, line: 11, choice: 14 };
+const LEAST_WIDTHS = { date: 18, text: 18, number: 10, whole: 8, clock: 9, line: 9, choice: 14 };
+// On a narrow screen, a wide column keeps this share of its width, and the table scrolls sideways.
+const LEAST_SHARE = 0.65;
+// A column of names that is this wide may have long names, so its cells wrap.
+const WRAPPING_WIDTH = 16;
 
 export function storedRow(cells) {
   return { cells: { ...cells }, shown: cells, faults: {} };
@@ -37,6 +41,12 @@ export function drawTable(view) {
   const body = element("tbody", {}, ...view.rows.map((row) => drawRow(row, view)));
   const empty = view.rows.length === 0 && element("p", { className: "warning" }, "There is no row to show.");
   holder.replaceChildren(element("div", {}, element("table", {}, head, body), empty));
+  showWhetherWider();
+}
+
+// A tablet shows no scroll bar, so words say that there are more columns.
+function showWhetherWider() {
+  document.getElementById("wider").hidden = holder.scrollWidth <= holder.clientWidth + 1;
 }
 
 function drawRow(row, view) {
@@ -60,8 +70,12 @@ function drawCell(row, column, isLocked, edited) {
   control.dataset.column = column.key;
   control.dataset.help = column.help && `${column.title}: ${column.help}`;
   control.readOnly = Boolean(isLocked);
+  if (column.list) {
+    control.setAttribute("list", column.list);
+  }
   const cell = element("td", {}, isTick ? element("label", { className: "tick" }, control) : control);
-  cell.style.setProperty("--least", `${LEAST_WIDTHS[column.choices.length > 0 ? "choice" : column.kind] ?? 0}ch`);
+  const leastOfKind = LEAST_WIDTHS[column.choices.length > 0 ? "choice" : column.kind] ?? 0;
+  cell.style.setProperty("--least", `${Math.max(leastOfKind, LEAST_SHARE * column.width)}ch`);
   cell.style.width = `${column.width}ch`;
 
   const fault = row.faults[column.key];
@@ -88,11 +102,11 @@ function controlFor(column, value) {
     return element("input", { type: "checkbox", checked: value === "yes" });
   }
   if (column.choices.length > 0) {
-    const choices = [...new Set(["", ...column.choices, value])];
+    const choices = [...new Set([column.isNeverBlank ? column.choices[0] : "", ...column.choices, value])];
     const options = choices.map((choice) => element("option", { selected: choice === value }, choice));
     return element("select", { "data-value": value }, ...options);
   }
-  if (column.kind === "text") {
+  if (column.kind === "text" || (column.kind === "line" && column.width >= WRAPPING_WIDTH)) {
     return element("textarea", { value, rows: 2 });
   }
   if (column.kind === "number" || column.kind === "whole") {
@@ -140,7 +154,8 @@ function onKey(event) {
     control.dispatchEvent(new Event("input"));
     return;
   }
-  const isArrow = ["ArrowUp", "ArrowDown"].includes(event.key) && ["text", "checkbox"].includes(control.type);
+  const usesArrows = control.list || !["text", "checkbox"].includes(control.type);
+  const isArrow = ["ArrowUp", "ArrowDown"].includes(event.key) && !usesArrows;
   if (event.key !== "Enter" && !isArrow) {
     return;
   }
@@ -156,6 +171,7 @@ function onKey(event) {
   }
 }
 
+addEventListener("resize", showWhetherWider);
 holder.addEventListener("keydown", onKey);
 holder.addEventListener("focusin", (event) => {
   setText(document.getElementById("column-help"), event.target.dataset.help ?? "");

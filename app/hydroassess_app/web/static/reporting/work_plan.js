@@ -123,7 +123,7 @@ function showFaults(faults) {
 // Conflicts. Rows have no ids, so two rows are the same only if all their cells are.
 
 function isSame(one, other) {
-  return JSON.stringify(one) === JSON.stringify(other);
+  return other !== null && Object.keys(one).every((key) => one[key] === other[key]);
 }
 
 function conflictOver({ key, table, author, time }) {
@@ -139,8 +139,8 @@ function conflictOver({ key, table, author, time }) {
     { className: "conflict" },
     element("h3", {}, sheet.title),
     element("p", {}, author ? `${author} last saved the plan on ${time}.` : "The plant's description has changed."),
-    changesIn(table.rows, sheet.served, author ? `Stored by ${author}` : "Now proposed"),
-    changesIn(cellsOf(sheet), sheet.served, "Yours"),
+    changesIn(sheet, table.rows, author ? `Stored by ${author}` : "Now proposed"),
+    changesIn(sheet, cellsOf(sheet), "Yours"),
     element(
       "p",
       { className: "actions" },
@@ -152,9 +152,11 @@ function conflictOver({ key, table, author, time }) {
   return card;
 }
 
-function changesIn(after, before, heading) {
+function changesIn(sheet, after, heading) {
+  const before = sheet.served;
+  const textOf = (cells) => sheet.columns.map((column) => cells[column.key]).filter(Boolean).join(" · ");
   const lacking = (rows, others) => rows.filter((row) => !others.some((other) => isSame(row, other)));
-  const item = (word) => (cells) => element("li", {}, `${word}: ${Object.values(cells).filter(Boolean).join(" · ")}`);
+  const item = (word) => (cells) => element("li", {}, `${word}: ${textOf(cells)}`);
   const items = [...lacking(before, after).map(item("Was")), ...lacking(after, before).map(item("Now"))];
   return element("div", {}, element("b", {}, heading), element("ul", {}, ...items));
 }
@@ -174,7 +176,12 @@ function combined(sheet, theirs) {
     if (index >= 0) {
       result[index].cells = row.cells;
       position = index + 1;
-    } else if (isChanged(row) && !theirs.some((cells) => isSame(cells, row.cells))) {
+      continue;
+    }
+    if (untouched.has(result[position]) && !sheet.served.some((cells) => isSame(cells, result[position].shown))) {
+      position += 1; // This is a row that they changed or added here.
+    }
+    if (isChanged(row) && !theirs.some((cells) => isSame(cells, row.cells))) {
       result.splice(position, 0, { ...row, shown: null });
       position += 1;
     }
