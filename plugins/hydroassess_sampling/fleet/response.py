@@ -27,6 +27,7 @@ NOTE = (
 )
 
 _NOTABLE_BELOW = 0.05  # a difference is put into words if chance alone would give it less often than this
+_FEWEST_REFUSALS = 3  # in the group, since that test does not hold for fewer
 _MOST_DIFFERENCES = 2
 
 
@@ -134,8 +135,9 @@ class Response:
         for groups in self._attributes:
             indicators = np.eye(len(groups.labels))[groups.codes]
             chance = chance_of_no_link(self._roster, self._assessed_rows, indicators)
-            if chance < _NOTABLE_BELOW and len(self._declined_rows) > 1:
-                notable.append((chance, self._most_declining(groups)))
+            difference = self._most_declining(groups)
+            if chance < _NOTABLE_BELOW and difference.declined >= _FEWEST_REFUSALS:
+                notable.append((chance, difference))
         return [difference for _, difference in sorted(notable)[:_MOST_DIFFERENCES]]
 
     def summary(self) -> str:

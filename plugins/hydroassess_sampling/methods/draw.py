@@ -114,6 +114,7 @@ def draw(inputs: DrawInputs) -> Result:
     program = _program(inputs, design, reserves) if inputs.program else None
     return Result(
         figures=_figures(inputs, design, sample),
+        summary="Keep this result in the program office. It names the plants that were drawn.",
         tables=tables,
         details=["sample", "reserves", *(name for name, rows in tables.items() if len(rows) > _MOST_ROWS_SHOWN)],
         charts=charts,

@@ -31,8 +31,8 @@ class ChosenFactors(NamedTuple):
 def chosen_factors(roster: Roster, options: TermOptions, is_in_scope: Mask, rows: Ints) -> ChosenFactors:
     """Return the columns that the user named.
 
-    By default, they are the year built and the columns of the design, as far as the assessed `rows` can afford them.
-    Age comes first, because it usually says the most about condition.
+    By default, they are the year built, or the age, and the columns of the design, as far as the assessed `rows` can
+    afford them. Age comes first, because it usually says the most about condition.
     """
     if options.adjust:
         factors = asked_factors(roster, options, is_in_scope, rows, fewest=1)
@@ -40,9 +40,10 @@ def chosen_factors(roster: Roster, options: TermOptions, is_in_scope: Mask, rows
 
     expected = roster.probabilities * len(rows) / len(roster.program.sample)
     candidates = design_factors(roster, logarithm_of_size=True)
-    year_built = roster.inventory.columns.known.get("commissioned")
-    if year_built and roster.inventory.columns.is_numeric(year_built):
-        candidates = [factor_of(roster, year_built), *(factor for factor in candidates if factor.header != year_built)]
+    columns = roster.inventory.columns
+    age = columns.known.get("commissioned") or columns.find("age")
+    if age and columns.is_numeric(age):
+        candidates = [factor_of(roster, age), *(factor for factor in candidates if factor.header != age)]
     candidates = [with_rare_groups_pooled(factor, expected) for factor in candidates]
     factors = []
     left_out = []

@@ -217,6 +217,8 @@ def test_a_weak_prediction_says_so_and_a_blank_widens_its_interval(cli):
     sample = program(cli, frame=FRAME | {"age": [*FRAME["age"][:-1], ""]})
     visit_all(cli, [plant for plant in sample if plant != "p59"], noisy_pci)
     assert "no clear link" in cli("fleet predict --adjust capacity_mw").err
-    assert "--adjust" in cli.refused("fleet predict") and "p59" in cli.refused("fleet predict --adjust age")
+    assert cli.json("fleet predict")["figures"]["adjusted_for"] == "age"
+    assert "--adjust" in cli.refused("fleet predict --adjust none")
+    assert "p59" in cli.refused("fleet predict --adjust age")
     *others, blank = cli.json("fleet predict --adjust age --fill-blanks")["tables"]["plants"]
     assert blank["pci_high"] - blank["pci_low"] > 1.5 * max(row["pci_high"] - row["pci_low"] for row in others)

@@ -51,7 +51,7 @@ class PlantsInputs(_ListOptions):
 
 
 @method(
-    title="Teams' plants",
+    title="Assignment of teams",
     example='--program valley --team "North team" --team "South team" --seed 3',
     labels=_LABELS,
     for_plants=False,

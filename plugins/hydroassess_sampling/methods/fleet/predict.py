@@ -72,7 +72,7 @@ def predict(inputs: PredictInputs) -> Result:
     terms = terms_of(factors, roster.in_fleet)
     check_enough_plants(len(assessed), len(terms))
     if not factors:
-        message = "The draw used no column that the plants can be predicted from."
+        message = "There is no column to predict the plants from."
         raise InputError(Problem("columns-needed", message, choices=[Choice.give("adjust", when="To name some")]))
     pci = np.array([tally.pci for tally in assessed.tallies])
     if not np.ptp(pci):
