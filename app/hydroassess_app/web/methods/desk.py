@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Annotated
 
@@ -16,9 +16,13 @@ from hydroassess_app.web.methods import tasks
 from hydroassess_app.web.methods.catalog import MethodCatalog
 from hydroassess_app.web.methods.entries import Entries
 from hydroassess_app.web.methods.jobs import Job, Jobs
+from hydroassess_app.web.methods.uploads import Upload
 from hydroassess_app.web.methods.workspace import delete_abandoned_workspaces
-from hydroassess_app.workflows.methods.file_outline import FileOutline
+from hydroassess_app.workflows.methods.file_outline import OPTIONS_THAT_MOVE_THE_HEADER, FileOutline
 
+_Options = tuple[tuple[str, tuple[str, ...]], ...]
+
+_OUTLINES_REMEMBERED = 32
 _GONE = (
     "This result is no longer kept. A result and its uploads are deleted when you are done with them, after two hours, "
     "and when the app stops. A result that was stored with a plant is on that plant's page."
@@ -28,6 +32,7 @@ _GONE = (
 class Desk:
     def __init__(self, store: Path) -> None:
         self.jobs = Jobs(store)
+        self._outline = lru_cache(_OUTLINES_REMEMBERED)(self._read_outline)
 
     @cached_property
     def catalog(self) -> MethodCatalog:
@@ -46,12 +51,17 @@ class Desk:
 
     def outlines(self, path: str, entries: Entries) -> dict[str, FileOutline]:
         """Return the sheets and the headers of the first file of each input, by the key of the upload."""
-        first_files = {name: uploads[0] for name, uploads in entries.files.items() if uploads}
-        if first_files:
-            given = entries.given(self.description(path))
+        options = tuple((name, tuple(entries.texts.get(name, ()))) for name in OPTIONS_THAT_MOVE_THE_HEADER)
+        outlines = {}
+        for name, uploads in entries.files.items():
             with suppress(OperationError):  # The form can be used without them.
-                return self.jobs.errand(partial(tasks.outline_files, path, first_files, given))
-        return {}
+                if uploads and (outline := self._outline(path, name, uploads[0], options)):
+                    outlines[uploads[0].key] = outline
+        return outlines
+
+    def _read_outline(self, path: str, name: str, upload: Upload, options: _Options) -> FileOutline | None:
+        given = {option: list(texts) for option, texts in options}
+        return self.jobs.errand(partial(tasks.outline_file, path, name, upload, given))
 
 
 async def _desk(request: Request) -> Desk:

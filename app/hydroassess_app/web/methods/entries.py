@@ -21,7 +21,8 @@ from hydroassess_app.web.methods.uploads import Upload
 # The form's own fields. Each has a hyphen, so that no input of a method can have its name.
 DRAFT, BACK, UNITS, ANSWER, LOOK = "form-draft", "form-back", "form-units", "form-answer", "form-look"
 KEPT_FILE = "kept-"  # and then the name of the input
-PICK_ROLE, PICK_HEADER, PICK_UNIT = "pick-role", "pick-header", "pick-unit"
+# The three lists for a column are "pick-role" and so on. Those that a question suggests are "suggested-role" and so on.
+_PICK, _SUGGESTED, _CONFIRMED = "pick", "suggested", "form-confirmed"
 
 PLANT, COLUMN = "plant", "column"
 REPEATABLE_READING_OPTIONS = (COLUMN, "sheet", "where", "ignore_column", "site", "missing")
@@ -140,13 +141,11 @@ def entries_from_address(query: Fields, description: Description) -> Entries:
 
 
 def entries_from_form(fields: Fields, description: Description) -> Entries:
-    """Return the texts of a form that was sent, with the answers that the user chose."""
+    """Return the texts of a form that was sent."""
     entries = Entries(_texts(fields, description), units=_units(fields), back=local_address(_last(fields, BACK)))
     entries.draft = _last(fields, DRAFT) or entries.draft
-    names = typed_names(description)
-    if COLUMN in names:
-        parts = (fields.get(name, []) for name in (PICK_ROLE, PICK_HEADER, PICK_UNIT))
-        for pick in map(ColumnPick._make, zip(*parts, strict=False)):
+    if COLUMN in typed_names(description):
+        for pick in [*_picks(fields, _PICK), *_accepted_suggestions(fields)]:
             if pick.header or pick.unit:
                 _give(entries, COLUMN, pick.text, description)
     return entries
@@ -167,6 +166,22 @@ def local_address(address: str) -> str:
     """Return an address if it is one of this app's, or else "". A start of // or /\\ would lead to another site."""
     is_ours = address.startswith("/") and address[1:2] not in ("/", "\\") and address.isprintable()
     return address if is_ours else ""
+
+
+def _picks(fields: Fields, prefix: str) -> list[ColumnPick]:
+    parts = (fields.get(f"{prefix}-{part}", []) for part in ColumnPick._fields)
+    return [ColumnPick(*pick) for pick in zip(*parts, strict=False)]
+
+
+def _accepted_suggestions(fields: Fields) -> list[ColumnPick]:
+    """A suggested column is only a guess. It counts if the user confirms it, or changes it and presses "Run"."""
+    accepted = []
+    has_other_answer = any(fields.get(ANSWER, []))
+    ids, as_shown = fields.get(f"{_SUGGESTED}-id", []), fields.get(f"{_SUGGESTED}-text", [])
+    for pick, pick_id, text in zip(_picks(fields, _SUGGESTED), ids, as_shown, strict=False):
+        if pick_id in fields.get(_CONFIRMED, []) or (pick.text != text and not has_other_answer):
+            accepted.append(pick)
+    return accepted
 
 
 def _give(entries: Entries, name: str, value: str, description: Description) -> None:

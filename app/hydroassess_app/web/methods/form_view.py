@@ -59,6 +59,11 @@ class Field:
     uploads: Sequence[Upload] = ()
     templates: Sequence[Link] = ()
 
+    @property
+    def id(self) -> str:
+        """Links and faults for the option `column` go to its lists, and not to the field for typing one."""
+        return f"typed-{COLUMN}" if self.name == COLUMN else self.name
+
 
 class ColumnChoices(NamedTuple):
     """What the lists for a column offer. `units` has the names of the units, by the role's unit in the method."""

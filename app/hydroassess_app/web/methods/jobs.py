@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from hydroassess.errors import InputError, OperationError
+from hydroassess.errors import InputError
 from hydroassess.problems import Problem, as_problem
 from hydroassess_app.web.methods.entries import Entries
 from hydroassess_app.web.methods.uploads import Upload
@@ -29,6 +29,7 @@ State = Literal["form", "waiting", "running", "storing", "done"]
 
 MOST_RUNS_AT_ONCE = 3
 ABOUT_TO_STORE = "about to store"  # A run sends this, and may go on only if the reply is True.
+_MOST_ERRANDS_AT_ONCE = 2
 _KEPT_SECONDS = 2 * 3600  # after the last use
 _MOST_JOBS = 200
 _SWEEP_SECONDS = 60
@@ -75,7 +76,7 @@ class Jobs:
         self._forms_arriving = 0
         self._lock = threading.RLock()
         self._places = threading.Semaphore(MOST_RUNS_AT_ONCE)
-        self._errand = threading.Lock()
+        self._errands = threading.Semaphore(_MOST_ERRANDS_AT_ONCE)
         self._closed = threading.Event()
         threading.Thread(target=self._sweep_until_closed, daemon=True).start()
 
@@ -84,7 +85,7 @@ class Jobs:
 
     def errand(self, task: Callable[[Ask], T]) -> T:
         """Do a short task, such as making a download. Errands take turns with each other, but never wait for a run."""
-        with self._errand, self._workers.lent() as worker:
+        with self._errands, self._workers.lent() as worker:
             return worker.do(task)
 
     @contextmanager
@@ -180,7 +181,7 @@ class Jobs:
                     self._run_in(worker, job, task)
             except InputError as error:
                 self._settle(job, "form", error.problems)
-            except (OperationError, OSError) as error:
+            except Exception as error:  # Whatever went wrong, the page must stop waiting.
                 self._settle(job, "form", [] if job.was_cancelled else [as_problem(error)])
             else:
                 self._settle(job, "form" if job.was_cancelled else "done")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from math import ceil
 from typing import Any, NamedTuple
@@ -40,8 +40,9 @@ class TableName(NamedTuple):
 
 
 class TablePage(NamedTuple):
-    run_title: str
-    method: str
+    """`run` has no result."""
+
+    run: Run
     table: TableName
     pieces: list[Table]
     number: int
@@ -93,7 +94,7 @@ def view_of(run: Run, warnings: Sequence[str], units: str) -> ResultView:
     tables = [] if report else list(_table_views(result, display))
     in_rows = [step for table in tables for steps in table.steps.values() for step in steps]
     common: dict[str, Any] = {
-        "run": Run(**{**vars(run), "result": Result()}),
+        "run": replace(run, result=Result()),
         "warnings": list(warnings),
         "read": run_pages.sources(run),
         "steps": [step for step in result.next_steps if step not in in_rows],
@@ -126,7 +127,7 @@ def table_page(run: Run, name: str, number: int, units: str) -> TablePage:
     number = min(max(number, 1), page_count)
     rows = _rows(run.result, name, (number - 1) * ROWS_ON_A_PAGE)
     pieces = run_pages.table_pieces(rows, display, most_columns=len(rows[0]) + 1)
-    return TablePage(run.title, run.method, table, pieces, number, page_count)
+    return TablePage(replace(run, result=Result()), table, pieces, number, page_count)
 
 
 def _table_names(result: Result, display: Display) -> list[TableName]:

@@ -17,7 +17,6 @@ from typing import Any, NamedTuple
 from hydroassess.assessment.records import Record
 from hydroassess.errors import InputError, OperationError
 from hydroassess.framework.methods.document import ResultWithDocument
-from hydroassess.framework.methods.inputs import Input
 from hydroassess.framework.registry import Registry
 from hydroassess.framework.runs import Run, worded
 from hydroassess.problems import Problem
@@ -128,15 +127,13 @@ def write_file(source: RunSource, out: Path, units: str, table: str | None, db: 
     out.write_bytes(run_file(_in_words(source.load()), out.suffix, units, table, look_of(None, db)))
 
 
-def outline_files(path: str, files: Mapping[str, Upload], given: Mapping[str, Any], _: Ask) -> dict[str, FileOutline]:
-    """Return the sheets and the headers of each upload, by its key. A file that cannot be opened is left out."""
+def outline_file(path: str, name: str, upload: Upload, options: Mapping[str, Any], _: Ask) -> FileOutline | None:
+    """Return the sheets and the headers of the file of one input, or None if it cannot be opened."""
     registry = Registry()
-    inputs: dict[str, Input] = {one.name: one for one in load_method(registry, path).description.files}
-    outlines = {}
-    for name, upload in files.items():
-        with suppress(InputError):  # A run of the method says what is wrong with the file.
-            outlines[upload.key] = outline_of(upload, inputs[name], given, registry.readers)
-    return outlines
+    input = next(file for file in load_method(registry, path).description.files if file.name == name)
+    with suppress(InputError):  # A run of the method says what is wrong with the file.
+        return outline_of(upload, input, options, registry.readers)
+    return None
 
 
 def _view(run: Run, units: str) -> ResultView:

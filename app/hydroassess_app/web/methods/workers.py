@@ -68,6 +68,10 @@ class Worker:
         outcome: T = content
         return outcome
 
+    def dismiss(self) -> None:
+        """Let a process that has no task end by itself."""
+        self._pipe.close()
+
     def kill(self) -> None:
         """End the process, and any process that it has started, such as the one that reads workbooks."""
         if self._is_killed:
@@ -77,9 +81,10 @@ class Worker:
             from loky.backend.utils import kill_process_tree
 
             kill_process_tree(self._process)
-        elif self._process.pid:
+        elif self._process.pid and self._process.is_alive():
+            # This signal spares only the small process that frees the others' semaphores, and then ends by itself.
             with suppress(ProcessLookupError, PermissionError):  # It has not made its own group yet, or has ended.
-                os.killpg(self._process.pid, signal.SIGKILL)
+                os.killpg(self._process.pid, signal.SIGTERM)
         self._process.kill()
         self._process.join()
 
@@ -114,13 +119,14 @@ class Workers:
                 if self._spare is None and worker.is_alive and worker.idle_since - start < _LONG_TASK_SECONDS:
                     self._spare = worker
                 else:
-                    worker.kill()
+                    worker.dismiss()
 
     def end_idle(self) -> None:
         with self._lock:
             if self._spare is not None and time.monotonic() - self._spare.idle_since > _IDLE_SECONDS:
-                self._spare.kill()
+                self._spare.dismiss()
                 self._spare = None
+        multiprocessing.active_children()  # This clears away the processes that have ended.
 
     def end_all(self) -> None:
         with self._lock:
@@ -170,5 +176,5 @@ def _end_with_the_server() -> None:
     if server := multiprocessing.parent_process():
         server.join()
         if sys.platform != "win32":
-            os.killpg(0, signal.SIGKILL)
+            os.killpg(0, signal.SIGTERM)
         os._exit(1)

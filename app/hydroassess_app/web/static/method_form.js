@@ -21,7 +21,7 @@ function addRow(rows) {
     control.value = "";
     control.removeAttribute("aria-invalid");
     if (control.id) {
-      control.setAttribute("aria-labelledby", `label-${control.name}`);
+      control.setAttribute("aria-labelledby", control.id.replace("field-", "label-"));
       control.removeAttribute("id");
     }
   }
@@ -37,7 +37,6 @@ async function lookAtFiles() {
   looking = request;
   const fields = new FormData(form);
   fields.set("form-look", "on");
-  removeSuggestedPicks(fields);
   try {
     const response = await fetch(form.getAttribute("action"), { method: "POST", body: fields, signal: request.signal });
     const answer = new DOMParser().parseFromString(await response.text(), "text/html");
@@ -47,12 +46,6 @@ async function lookAtFiles() {
     }
   } catch {
     // The files stay chosen, and are sent with the form.
-  }
-}
-
-function removeSuggestedPicks(fields) {
-  for (const name of ["pick-role", "pick-header", "pick-unit", "form-answer"]) {
-    fields.delete(name);
   }
 }
 

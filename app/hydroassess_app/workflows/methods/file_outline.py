@@ -13,7 +13,7 @@ from hydroassess.tabular.file_format import Reader
 from hydroassess.tabular.options import options_by_input
 from hydroassess.tabular.read import Opened, Request
 
-_OPTIONS_THAT_MOVE_THE_HEADER = ("sheet", "header_row", "encoding")
+OPTIONS_THAT_MOVE_THE_HEADER = ("sheet", "header_row", "encoding")
 
 
 class FileOutline(NamedTuple):
@@ -26,7 +26,7 @@ def outline_of(
 ) -> FileOutline:
     """Find a file's header as a run would, and read none of its rows. Raises InputError if it cannot be opened."""
     assert isinstance(input.marker, File)
-    chosen = {name: given[name] for name in _OPTIONS_THAT_MOVE_THE_HEADER if name in given}
+    chosen = {name: given[name] for name in OPTIONS_THAT_MOVE_THE_HEADER if name in given}
     options = options_by_input(chosen, {input.name: input.roles})[input.name]
     opened = Opened(file, Request(input.name, input.marker.roles, options, readers))
     headers = [label(table, position) for table in opened.tables for position in range(len(table.headers))]
