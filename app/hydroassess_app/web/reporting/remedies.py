@@ -76,7 +76,9 @@ def _links_of(problem: Problem, visit: Visit, here: str, registry: Registry, ear
             words, address = _PAGES[choice.name]
             links.append(Link(words, visit_url(visit) + address))
         elif choice.name in registry.commands:
-            links.append(Link(f"Open the form: {choice.name}", form_url(choice.name, visit.plant, here, earlier)))
+            is_only_form = sum(other.when == choice.when for other in problem.choices) == 1
+            words = "Open the form" if is_only_form else f"Open the form: {choice.name}"
+            links.append(Link(words, form_url(choice.name, visit.plant, here, earlier)))
     return links
 
 

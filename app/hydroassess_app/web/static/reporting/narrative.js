@@ -196,6 +196,7 @@ function insertChosen() {
 
 text.value = stored.text;
 restoreDraft();
+text.readOnly = false;
 text.addEventListener("input", onEdit);
 document.getElementById("refresh").addEventListener("click", preview);
 document.getElementById("insert").addEventListener("click", insertChosen);

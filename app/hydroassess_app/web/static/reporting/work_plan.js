@@ -154,11 +154,24 @@ function conflictOver({ key, table, author, time }) {
 
 function changesIn(sheet, after, heading) {
   const before = sheet.served;
-  const textOf = (cells) => sheet.columns.map((column) => cells[column.key]).filter(Boolean).join(" · ");
   const lacking = (rows, others) => rows.filter((row) => !others.some((other) => isSame(row, other)));
-  const item = (word) => (cells) => element("li", {}, `${word}: ${textOf(cells)}`);
-  const items = [...lacking(before, after).map(item("Was")), ...lacking(after, before).map(item("Now"))];
+  const oldRows = lacking(before, after);
+  const newRows = lacking(after, before);
+  const items = [
+    ...oldRows.map((cells) => changedRow(sheet, "Was", cells, newRows)),
+    ...newRows.map((cells) => changedRow(sheet, "Now", cells, oldRows)),
+  ];
   return element("div", {}, element("b", {}, heading), element("ul", {}, ...items));
+}
+
+// A value is marked if none of the `others` has it.
+function changedRow(sheet, word, cells, others) {
+  const item = element("li", {}, word);
+  for (const { key, title, kind } of sheet.columns.filter((column) => cells[column.key])) {
+    const isNew = !others.some((other) => other[key] === cells[key]);
+    item.append(" · ", element(isNew ? "mark" : "span", {}, kind === "flag" ? title : cells[key]));
+  }
+  return item;
 }
 
 // Starts from the stored rows, and makes this page's removals, edits and additions in them.
