@@ -2,6 +2,7 @@
 
 Run it where hydroassess is installed: python benchmarks/field.py [ROUNDS]
 The plant has 33 units, fully scored at two visits. The two take 10,000 saves each, by turns.
+They then take 2,000 more each while a method runs: one that only computes, and one that reads the plant being scored.
 Memory needs Linux, and moving between components needs Chromium.
 """
 
@@ -15,6 +16,7 @@ import sqlite3
 import statistics
 import subprocess
 import sys
+import threading
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
@@ -24,6 +26,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlencode
 
+import httpx
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -32,6 +35,8 @@ from measuring import HYDROASSESS, held, machine, scratch_folder
 
 CLIENTS, PHOTOS, WRITES = 5, 500, 10_000
 MOVES = 12
+WRITES_BESIDE_A_METHOD = 2_000
+UPLOAD_ROWS = 8_000_000
 # The time since the click, once another sheet is on the screen with its scores in it and can be typed in.
 IS_NEXT_SHEET = """heading => {
     const isReady = document.querySelector(".parts:not([inert]) .score")?.value;
@@ -194,6 +199,86 @@ def children_peak_mb(pid, work):
     return most
 
 
+def office(port):
+    """A signed-in client for the forms of methods."""
+    cookies = {"assessor": "bench", f"token-{port}": token()}
+    home = f"http://127.0.0.1:{port}"
+    return httpx.Client(base_url=home, cookies=cookies, follow_redirects=True, trust_env=False, timeout=600)
+
+
+def run_from_form(client, method, fields, files=None, is_enough=lambda: False):
+    """Run a method to its result, or cancel it once it has run for long enough."""
+    address = client.post(f"/methods/{method}", data=fields, files=files).url.path
+    while client.get(f"{address}/progress").json()["is_at_work"]:
+        if is_enough():
+            client.post(f"{address}/cancel")
+            return
+    page = client.get(address)
+    if 'id="result"' not in page.text:
+        raise SystemExit(f"{method}: {re.findall(r'class=.asked.><p>(.*?)</p>', page.text)}")
+    client.post(f"{address}/done")
+
+
+@contextmanager
+def method_running(port, method, fields, files=None):
+    """Keep a method running for the whole block. If it ends, it is started again at once."""
+    enough = threading.Event()
+
+    def keep_running():
+        with office(port) as client:
+            while not enough.is_set():
+                run_from_form(client, method, fields, files, enough.is_set)
+
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(keep_running)
+        time.sleep(5)  # Its process has then started, and is at work.
+        try:
+            yield
+        finally:
+            enough.set()
+        running.result()
+
+
+def report_saves_beside_methods(port, both_take):
+    """The bare route has the method running beside it too. Returns our saves."""
+    rng = random.Random(1)
+    inventory = "id,size\n" + "".join(f"{number},{rng.lognormvariate(3, 1):.2f}\n" for number in range(5000))
+    simulation = {"id": "id", "n": "500", "size": "size", "value": "size", "repeats": "100000", "seed": "1"}
+    methods = {
+        "a long simulation runs": ("sampling/simulate", simulation, {"frame": ("inventory.csv", inventory)}),
+        "a method reads the plant": ("risk/assess", {"id": "big", "price": "55USD/MWh", "rate": "6%"}),
+    }
+    saves = []
+    for name, method in methods.items():
+        with method_running(port, *method):
+            theirs, ours = both_take(WRITES_BESIDE_A_METHOD)
+        ratio, slowest = p95_ms(ours) / p95_ms(theirs), 1000 * max(ours)[0]
+        print(
+            f"| saving a score while {name}, at the 95th percentile | {p95_ms(ours):.0f} ms, {ratio:.1f} times the "
+            f"bare route's {p95_ms(theirs):.0f}; the slowest took {slowest:.0f} ms | 15 times |",
+            flush=True,
+        )
+        held(f"saving a score while {name}, against a bare route", ratio, most=15)
+        saves += ours
+    return saves
+
+
+def report_memory_with_methods(port, pid):
+    """Every plugin is loaded for the list, and a long record is uploaded and run."""
+    with Path("record.csv").open("w") as file:
+        file.write("time,flow (m3/s)\n")
+        for minute in range(UPLOAD_ROWS):
+            file.write(f"{time.strftime('%Y-%m-%d %H:%M', time.gmtime(60 * minute))},{50 + minute % 977 / 7:.3f}\n")
+    size = Path("record.csv").stat().st_size / 2**20
+    with office(port) as client, Path("record.csv").open("rb") as file:
+        client.get("/methods").raise_for_status()
+        worker = children_peak_mb(pid, lambda: run_from_form(client, "hydrology/duration", {}, {"file": file}))
+    print(f"| the server's peak, after every method's plugin and an upload of {size:.0f} MB too | ", end="")
+    print(f"{peak_mb(pid):.0f} MB | 400 MB |")
+    held("the server, with methods and a long upload too", peak_mb(pid), most=400, unit=" MB")
+    print(f"| the peak of the process that runs the method on that upload | {worker:.0f} MB | none |", flush=True)
+
+
 def photos():
     """Twelve megapixels each, with a photograph's grain."""
     picture = Image.merge("RGB", [Image.effect_noise((500, 375), 60) for _ in range(3)]).resize((4000, 3000))
@@ -220,17 +305,18 @@ def main(turns):
             with closing(HTTPConnection("127.0.0.1", port, timeout=600)) as connection:
                 return ask(connection, path, body)
 
-        visit = re.search("/visits/[0-9a-f]+", once("/").decode())[0]
+        visit = re.search("/visits/[0-9a-f]+", once("/plants/big").decode())[0]
         once(visit)
         naming = json.loads(once(f"{visit}/changes"))["outline"]["naming"]
-        rounds = [
-            (
-                under_load(bare, "/", items, WRITES // turns, naming),
-                under_load(port, f"{visit}/entries", items, WRITES // turns, naming),
-            )
-            for _ in range(turns)
-        ]
-        theirs, ours = ([save for both in rounds for save in both[n]] for n in range(2))
+
+        def both_take(writes):
+            theirs, ours = [], []
+            for _ in range(turns):
+                theirs += under_load(bare, "/", items, writes // turns, naming)
+                ours += under_load(port, f"{visit}/entries", items, writes // turns, naming)
+            return theirs, ours
+
+        theirs, ours = both_take(WRITES)
         print(f"{CLIENTS} clients, {len(ours):,} saves, by turns with the bare route. {machine()}\n")
         print("| Measure | Ours | Target |\n|---|---|---|")
         print(
@@ -239,6 +325,7 @@ def main(turns):
             flush=True,
         )
         held("saving a score, against a bare route, at the 95th percentile", p95_ms(ours) / p95_ms(theirs), most=15)
+        ours += report_saves_beside_methods(port, both_take)
         report_moves(port, visit)
         for photo in photos():
             once(f"{visit}/photos?{urlencode({'item': json.dumps(random.choice(items)), 'by': 'bench'})}", photo)
@@ -247,6 +334,7 @@ def main(turns):
         print(f"| the server's peak, with {PHOTOS} photos of 12 megapixels | {peak_mb(pid):.0f} MB | 400 MB |")
         held(f"the server, with {PHOTOS} photos", peak_mb(pid), most=400, unit=" MB")
         print(f"| the peak of the process that then writes the site-visit report | {report:.0f} MB | none |")
+        report_memory_with_methods(port, pid)
     with closing(sqlite3.connect("two.db")) as database:  # the server has been killed
         stored = {row[0] for row in database.execute("SELECT id FROM revision")}
     held(f"writes lost, of {len(ours):,}", lost := sum(id_ not in stored for _, id_ in ours), most=0, unit="")

@@ -103,7 +103,7 @@ def form_view(catalog: MethodCatalog, path: str, entries: Entries, stored: Store
         else:
             main.append(field)
 
-    reading = []
+    reading: list[Field] = []
     for option in description.reading_options:
         field = _reading_field(option, description, entries)
         field = replace(field, help=catalog.in_words(field.help))

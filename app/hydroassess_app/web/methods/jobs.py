@@ -40,7 +40,7 @@ _LAST_WRITE_SECONDS = 30
 class Job:
     """One form that was sent. In the state "form" it has not run, or it has failed with these `problems`.
 
-    `settled` is set whenever the job is not at work.
+    `settled` is set whenever the job is not at work. `storing_later` keeps two requests from both storing its result.
     """
 
     method: str
@@ -54,6 +54,7 @@ class Job:
     started: float = field(default_factory=time.monotonic)
     last_used: float = field(default_factory=time.monotonic)
     settled: threading.Event = field(default_factory=threading.Event)
+    storing_later: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def key(self) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from hydroassess.framework.runs import Run
+from hydroassess.framework.runs import INPUTS, READ, Run
 from hydroassess.problems import Choice
 from hydroassess.text import series
 from hydroassess_app.web.methods.catalog import MethodCatalog
@@ -105,9 +106,18 @@ def without_command_line(run: Run, catalog: MethodCatalog) -> Run:
             return text
         return _STORED_OPTION.sub(option, _STORED_COMMAND.sub(command, text))
 
+    def plain_cell(cell: Any) -> Any:
+        """A cell may hold a user's own text, so it is changed only if it names one of this method's options."""
+        options = _STORED_OPTION.findall(cell) if isinstance(cell, str) and "--" in cell else []
+        return plain(cell) if any(name_of_flag(option) in wording.fields for option in options) else cell
+
     result = run.result
+    tables = dict(result.tables)
+    for name in tables.keys() - {READ, INPUTS}:
+        tables[name] = [{key: plain_cell(cell) for key, cell in row.items()} for row in tables[name]]
     result = replace(
         result,
+        tables=tables,
         warnings=list(map(plain, result.warnings)),
         notes=list(map(plain, result.notes)),
         summary=plain(result.summary),

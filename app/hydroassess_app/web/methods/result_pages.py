@@ -88,7 +88,8 @@ def store(request: Request, site: ThisSite, desk: ThisDesk, who: Who, key: str, 
         if not plant:
             raise InputError(Problem("plant-needed", "Choose the plant to store the result with."))
         outputs = Outputs(plant=plant, signed_in=who, db=site.path)
-        desk.jobs.errand(partial(tasks.store_with_plant, _kept(job), outputs))
+        with job.storing_later:
+            desk.jobs.errand(partial(tasks.store_with_plant, _kept(job), outputs))
     except InputError as error:
         return _result_page(request, site, desk, job, job.entries.units, status=400, problems=error.problems)
     return go(job.address)

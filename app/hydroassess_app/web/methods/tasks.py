@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from hydroassess.assessment.records import Record
 from hydroassess.errors import InputError, OperationError
+from hydroassess.files import replacing
 from hydroassess.framework.methods.document import ResultWithDocument
 from hydroassess.framework.registry import Registry
 from hydroassess.framework.runs import Run, worded
@@ -46,19 +47,24 @@ class KeptRun(NamedTuple):
         return run
 
     def save(self, run: Run) -> None:
+        self._write(_RUN_FILE, _self_contained(run))
         for view in self.folder.glob("view-*"):
-            view.unlink()
-        (self.folder / _RUN_FILE).write_bytes(pickle.dumps(_self_contained(run)))
+            view.unlink(missing_ok=True)
 
     def view(self, units: str) -> ResultView | None:
         """Return the page's content, if it has been made in these units."""
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
+        with suppress(FileNotFoundError):
             view: ResultView = pickle.loads((self.folder / f"view-{units}").read_bytes())
             return view
         return None
 
     def save_view(self, view: ResultView, units: str) -> None:
-        (self.folder / f"view-{units}").write_bytes(pickle.dumps(view))
+        self._write(f"view-{units}", view)
+
+    def _write(self, name: str, content: object) -> None:
+        """Another request may read the file meanwhile, and must not find half of it."""
+        with replacing(self.folder / name) as scratch, scratch.open("wb") as file:
+            pickle.dump(content, file)
 
 
 class StoredRun(NamedTuple):
@@ -141,7 +147,9 @@ def _view(run: Run, units: str) -> ResultView:
 
 
 def _in_words(run: Run) -> Run:
-    result = worded(run.result, MethodWording(MethodCatalog(), run.method))
+    catalog = MethodCatalog()
+    result = worded(run.result, MethodWording(catalog, run.method))
+    result = replace(result, notes=[catalog.in_words(str(note)) for note in result.notes])
     figures = {name: value for name, value in result.figures.items() if name not in result.command_line_only}
     return replace(run, result=replace(result, figures=figures))
 

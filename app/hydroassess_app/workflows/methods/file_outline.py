@@ -30,4 +30,4 @@ def outline_of(
     options = options_by_input(chosen, {input.name: input.roles})[input.name]
     opened = Opened(file, Request(input.name, input.marker.roles, options, readers))
     headers = [label(table, position) for table in opened.tables for position in range(len(table.headers))]
-    return FileOutline(list(opened.sheets), list(dict.fromkeys(headers)))
+    return FileOutline([grid.sheet for grid in opened.sheets if grid.sheet], list(dict.fromkeys(headers)))
