@@ -28,6 +28,11 @@ from hydroassess_db.store import open_store
 
 router = APIRouter(prefix="/visits/{slug}/narrative/{kind}")
 
+# By a problem's code, where its own message is for someone who edits a file.
+_MESSAGES = {
+    "narrative-photo-missing": 'This is not one of the visit\'s photos. Choose one under "Place a photo".',
+}
+
 
 class TypedNarrative(BaseModel):
     """`basis` stands for the stored narrative that the text started from."""
@@ -81,4 +86,4 @@ def _stored_for_script(stored: StoredNarrative) -> dict[str, Any]:
 
 
 def _faults_for_script(faults: Sequence[LineFault]) -> list[dict[str, Any]]:
-    return [{"line": line, "message": problem.message} for line, problem in faults]
+    return [{"line": line, "message": _MESSAGES.get(problem.code, problem.message)} for line, problem in faults]

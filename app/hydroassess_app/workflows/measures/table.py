@@ -125,10 +125,10 @@ def _changed_since_shown(store: Store, dossier: Dossier, answers: Mapping[int, A
         key = fold_name(id_of(answer))
         if key not in current or answer.values.get("basis") in bases[key]:
             continue
-        measure, cells = current[key]
+        measure, stored_cells = current[key]
         head = heads.get(measure._key)
         if head is None or measure.review:
-            changed.append(ChangedMeasure(number, cells, author="", time=""))
+            changed.append(ChangedMeasure(number, stored_cells, author="", time=""))
         else:
-            changed.append(ChangedMeasure(number, cells, head.author, head.time))
+            changed.append(ChangedMeasure(number, stored_cells, head.author, head.time))
     return changed

@@ -49,7 +49,8 @@ function differences(row, theirs, theirName) {
     const isTheirs = theirs[key] !== before;
     if (isMine || isTheirs) {
       const isClash = isMine && isTheirs && theirs[key] !== row.cells[key];
-      const texts = [title, before || "blank", theirs[key] || "blank", isMine ? row.cells[key] || "blank" : "not changed"];
+      const mine = isMine ? row.cells[key] : "not changed";
+      const texts = [title, before, theirs[key], mine].map((text) => text || "blank");
       lines.push(element("tr", { className: isClash ? "clash" : "" }, ...texts.map((text) => element("td", {}, text))));
     }
   }

@@ -9,7 +9,8 @@ import { drawTable, drawTabs, focusCell, isChanged, keepingFocus, newRow, scroll
 
 const ROWS_ON_A_PAGE = 100;
 const hasStatus = (status) => (row) => row.cells.status === status;
-const isUnpriced = ({ cells }) => cells.status === "accepted" && !(cells.cost_low_usd || cells.cost_high_usd || cells.cost_model);
+const hasCost = ({ cells }) => Boolean(cells.cost_low_usd || cells.cost_high_usd || cells.cost_model);
+const isUnpriced = (row) => row.cells.status === "accepted" && !hasCost(row);
 const isUnsaved = (row) => isChanged(row) || Boolean(row.isKept);
 const FILTERS = {
   "All measures": () => true,

@@ -3,7 +3,7 @@
 // A row is { number, cells, shown, faults }. `shown` has the cells as the server gave them, and is null for a new row.
 // `faults` has a message for each faulty cell, by the key of its column.
 
-import { element, setText } from "../dom.js";
+import { button, element, setText } from "../dom.js";
 
 const holder = document.getElementById("table");
 // In characters. A sheet's widths suit a spreadsheet, which has no margins inside a cell.
@@ -133,7 +133,7 @@ export function keepingFocus(draw) {
 export function drawTabs(titles, chosen, choose) {
   const tabs = document.getElementById("groups");
   if (tabs.children.length === 0) {
-    tabs.append(...titles.map((title, index) => element("button", { type: "button", onclick: () => choose(index) }, title)));
+    tabs.append(...titles.map((title, index) => button(title, () => choose(index))));
   }
   [...tabs.children].forEach((tab, index) => tab.setAttribute("aria-pressed", index === chosen));
 }

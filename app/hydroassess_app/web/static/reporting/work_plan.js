@@ -59,7 +59,8 @@ function showState() {
 }
 
 function buttons(row) {
-  const signButton = (sign, words, onclick) => element("button", { type: "button", title: words, "aria-label": words, onclick }, sign);
+  const signButton = (sign, words, onclick) =>
+    element("button", { type: "button", title: words, "aria-label": words, onclick }, sign);
   return [
     signButton("+", `Add a row under row ${row.number}`, () => addAt(row.number)),
     signButton("✕", `Remove row ${row.number}`, () => remove(row)),
