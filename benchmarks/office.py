@@ -104,7 +104,7 @@ def fill_in(app, address):
         if WAITING not in page:
             assert "could not be worked out" not in page
             return time.perf_counter() - start
-        time.sleep(max(1, 3 * (time.perf_counter() - asked_at)))
+        time.sleep(max(1, 10 * (time.perf_counter() - asked_at)))
 
 
 def saver(app):

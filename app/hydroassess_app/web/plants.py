@@ -22,6 +22,7 @@ from hydroassess_app.workflows.visits.joining import join_visits, open_duplicate
 from hydroassess_app.workflows.visits.lifecycle import start_visit
 from hydroassess_app.workflows.visits.loading import current_plant
 from hydroassess_db.store import open_store
+from hydroassess_db.store.long_reads import open_for_long_read
 
 router = APIRouter()
 Text = Annotated[str, Form()]
@@ -33,7 +34,7 @@ _MOST_MEASURES_SHOWN = 200  # of each status
 def plant_page_with(request: Request, site: Site, plant: str, tab: Tab | None = None, **values: Any) -> Response:
     tab = tab or _tab_after(request)
     today = datetime.date.today()
-    with open_store(site.path) as store:
+    with open_for_long_read(site.path) as store:
         described = current_plant(store, plant)
         view = view_plant(store, described.id, background_of(site.path).handed_back(), today)
         duplicates = open_duplicates(store, [one.visit for one in view.history])

@@ -254,7 +254,7 @@ class TestWorkingOut:
 
     def test_a_store_that_takes_no_summary_still_gets_its_figures(self, cli, app, monkeypatch):
         add_fleet(cli)
-        monkeypatch.setattr(SummaryCache, "keep", lambda _: None)
+        monkeypatch.setattr(SummaryCache, "_write", lambda *_: Path("no folder/file").touch())
         monkeypatch.setattr(plant_list, "_MOST_PLANTS_READ", 1)
         assert "a search finds 4 plants only by id" in app.get("/").text
         assert order(app) == ["Birch", "Dogwood", "Alder", "Not", "Élm", "Fir"]

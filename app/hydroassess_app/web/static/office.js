@@ -8,6 +8,8 @@ import { patch } from "./patch.js";
 // A page that is left within this time starts no work on the server.
 const FIRST_WAIT_MS = 300;
 const WAIT_MS = 1000;
+// The server saves scores more slowly while it makes this page. So the wait is this many times what an answer took.
+const WAIT_PER_ANSWER = 10;
 const WAIT_AFTER_FAILURE_MS = 5000;
 
 async function fillIn() {
@@ -18,8 +20,7 @@ async function fillIn() {
   const startedAt = Date.now();
   try {
     await update(address);
-    // A slow answer means a busy laptop, which is then asked less often.
-    setTimeout(fillIn, Math.max(WAIT_MS, 3 * (Date.now() - startedAt)));
+    setTimeout(fillIn, Math.max(WAIT_MS, WAIT_PER_ANSWER * (Date.now() - startedAt)));
   } catch {
     document.querySelector("#progress p").textContent = "The app is out of reach. The figures will follow once it is back.";
     setTimeout(fillIn, WAIT_AFTER_FAILURE_MS);

@@ -47,11 +47,8 @@ def work_out(path: Path, jobs: Sequence[Job]) -> dict[str, HandedBack]:
     registry = Registry()
     found = {}
     with open_for_long_read(path) as store:
-        summaries = OfficeSummaries(store, {})
-        # This notes the plants' states. A summary of a plant that changes from here on is never taken for valid.
-        summaries.stamp(jobs[0].plant_key)
         hashes = {job.plant_key: store.hash_of_changes(job.plant_key) for job in jobs}
-        store.let_writers_in()
+        summaries = OfficeSummaries(store, {})
         for job in jobs:
             try:
                 _summarise(store, summaries, registry, job)
@@ -61,7 +58,7 @@ def work_out(path: Path, jobs: Sequence[Job]) -> dict[str, HandedBack]:
             used = summaries.used(job.plant_key).items()
             contents = {subject: content for subject, content in used if job.for_its_page or subject.kind != DETAILS}
             found[job.plant_key] = HandedBack(job.stamp, hashes[job.plant_key], contents)
-    summaries.keep()
+    summaries.keep_when_free()
     return found
 
 

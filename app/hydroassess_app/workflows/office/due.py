@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from datetime import date, timedelta
 from typing import Literal, NamedTuple, get_args
 
@@ -72,14 +73,15 @@ def _for_measures(standing: Standing, visit: Visit | None, today: date) -> list[
     if standing.at_once:
         words = f"{count(standing.at_once, 'measure')} to do at once"
         due.append(Due("measures-at-once", "pressing", words, "measures", visit))
-    overdue = {day: number for day, number in standing.deadlines.items() if lateness(day, today) == "overdue"}
-    if overdue:
+    by_lateness: dict[str, dict[date, int]] = defaultdict(dict)
+    for day, number in standing.deadlines.items():
+        by_lateness[lateness(day, today)][day] = number
+    if overdue := by_lateness["overdue"]:
         words = f"{count(sum(overdue.values()), 'measure')} overdue"
         due.append(
             Due("measures-overdue", "pressing", words, "measures", visit, f"The first was due on {min(overdue)}.")
         )
-    near = {day: number for day, number in standing.deadlines.items() if lateness(day, today) == "near"}
-    if near:
+    if near := by_lateness["near"]:
         words = f"{count(sum(near.values()), 'measure')} due soon"
         due.append(Due("measures-near", "soon", words, "measures", visit, f"The first is due on {min(near)}."))
     return due

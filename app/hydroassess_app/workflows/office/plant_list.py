@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -20,7 +21,7 @@ from hydroassess_app.workflows.office.facts import STANDING_JSON, Standing
 from hydroassess_app.workflows.summaries.contents import PlantSummary
 from hydroassess_app.workflows.summaries.office import STANDING, HandedBack, OfficeSummaries
 from hydroassess_app.workflows.summaries.overviews import LatestVisit, overview_of
-from hydroassess_db.store import open_store
+from hydroassess_db.store.long_reads import open_for_long_read
 
 Order = Literal["worst", "plant", "condition", "urgency", "risk", "visit", "due"]
 
@@ -37,10 +38,10 @@ class PlantRow:
     """
 
     key: str
+    today: date
     plant: PlantSummary | None = None
     latest: list[LatestVisit] = field(default_factory=list)
     standing: Standing | None = None
-    due: list[Due] = field(default_factory=list)
     problem: str = ""
 
     @property
@@ -50,6 +51,13 @@ class PlantRow:
     @property
     def name(self) -> str:
         return self.plant.name if self.plant else self.key
+
+    @cached_property
+    def due(self) -> list[Due]:
+        """Most orders need this only for the plants on one page."""
+        if self.standing is None:
+            return []
+        return what_is_due(self.standing, [one.visit for one in self.latest], self.today)
 
     @property
     def is_waiting(self) -> bool:
@@ -85,7 +93,7 @@ def list_plants(path: Path, handed_back: Mapping[str, HandedBack], today: date) 
     """Return what is known of every plant. No figure is ever out of date."""
     rows = []
     plants_read = 0
-    with open_store(path) as store:
+    with open_for_long_read(path) as store:
         summaries = OfficeSummaries(store, handed_back)
         for key in summaries.plant_keys():
             is_known = summaries.knows_plant(key)
@@ -94,7 +102,7 @@ def list_plants(path: Path, handed_back: Mapping[str, HandedBack], today: date) 
             if is_known or plants_read <= _MOST_PLANTS_READ:
                 rows.append(_row_if_readable(summaries, key, today))
             else:
-                rows.append(PlantRow(key=key, problem=summaries.problem_of(key)))
+                rows.append(PlantRow(key=key, today=today, problem=summaries.problem_of(key)))
         jobs = [Job(row.key, summaries.stamp(row.key)) for row in rows if row.is_waiting]
         programs = programs_due(store, today)
     summaries.keep()
@@ -105,20 +113,18 @@ def _row_if_readable(summaries: OfficeSummaries, key: str, today: date) -> Plant
     try:
         return row_of(summaries, key, today)
     except InputError as error:  # One plant from a newer release must not hide the others.
-        return PlantRow(key=key, problem=error.problems[0].message)
+        return PlantRow(key=key, today=today, problem=error.problems[0].message)
 
 
 def row_of(summaries: OfficeSummaries, key: str, today: date) -> PlantRow:
     plant = summaries.plant(key)
     if summaries.is_blank(plant):
-        return PlantRow(key=key, plant=plant, standing=Standing())
+        return PlantRow(key=key, today=today, plant=plant, standing=Standing())
     latest = overview_of(summaries, plant, score_missing=False).latest
     content = summaries.find(STANDING, plant)
     if content is None or not all(one.headline for one in latest):
-        return PlantRow(key=key, plant=plant, latest=latest, problem=summaries.problem_of(key))
-    standing = STANDING_JSON.validate_json(content)
-    due = what_is_due(standing, [one.visit for one in latest], today)
-    return PlantRow(key=key, plant=plant, latest=latest, standing=standing, due=due)
+        return PlantRow(key=key, today=today, plant=plant, latest=latest, problem=summaries.problem_of(key))
+    return PlantRow(key=key, today=today, plant=plant, latest=latest, standing=STANDING_JSON.validate_json(content))
 
 
 def page_of(rows: Sequence[PlantRow], search: str, order: Order, reverse: bool, number: int) -> Page:

@@ -12,7 +12,7 @@ from hydroassess_app.workflows.office.facts import DETAILS_JSON, Details
 from hydroassess_app.workflows.office.plant_list import PlantRow, row_of
 from hydroassess_app.workflows.summaries.contents import Headline
 from hydroassess_app.workflows.summaries.office import DETAILS, HandedBack, OfficeSummaries
-from hydroassess_db.store import Store
+from hydroassess_db.store.long_reads import LongRead
 
 
 class PastVisit(NamedTuple):
@@ -32,7 +32,7 @@ class PlantView(NamedTuple):
     jobs: list[Job]
 
 
-def view_plant(store: Store, plant_id: str, handed_back: Mapping[str, HandedBack], today: date) -> PlantView:
+def view_plant(store: LongRead, plant_id: str, handed_back: Mapping[str, HandedBack], today: date) -> PlantView:
     summaries = OfficeSummaries(store, handed_back)
     plant = summaries.plant(plant_id)
     key = store.corrections.main_plant(plant_id)

@@ -7,6 +7,7 @@ because the store may be read-only or in use just then. Without that, a page cou
 from __future__ import annotations
 
 import hashlib
+import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
@@ -16,15 +17,21 @@ from typing import NamedTuple
 from hydroassess.assessment.scoring.earlier import still_open
 from hydroassess.assessment.scoring.indicators import score
 from hydroassess.assessment.visits.model import Assessment, Visit
+from hydroassess.errors import InputError, OperationError
 from hydroassess.text import fold_name
 from hydroassess_app.workflows.summaries.cache import PLANT, SCORES, Subject, SummaryCache
 from hydroassess_app.workflows.summaries.contents import PlantSummary, ScoredVisit, Summaries
+from hydroassess_app.workflows.summaries.fingerprints import installation_fingerprint
 from hydroassess_app.workflows.visits.loading import with_earlier_visits
-from hydroassess_db.store import Store, Summary
+from hydroassess_db.store import Summary, open_for_summaries
+from hydroassess_db.store.long_reads import LongRead
 from hydroassess_reports.kinds.owner import actions, deadlines
 
 # The kinds of summary. The first is small, and is read for all plants in one query.
 STANDING, DETAILS = "standing", "details"
+
+_TRIES_TO_KEEP = 8
+_SECONDS_BETWEEN_TRIES = 0.03
 
 
 class HandedBack(NamedTuple):
@@ -40,20 +47,27 @@ class HandedBack(NamedTuple):
 
 
 class _OfficeCache(SummaryCache):
-    def __init__(self, store: Store, handed_back: Mapping[str, HandedBack]) -> None:
+    def __init__(self, store: LongRead, handed_back: Mapping[str, HandedBack]) -> None:
         super().__init__(store)
+        # The states are noted before anything else is read. So if a plant changes from here on, no summary that is
+        # made of it is ever taken for valid.
+        self.plant_states = store.plant_states()
+        store.let_writers_in()
+        self.record_states = store.record_states()
         self._handed_back = handed_back
+        self._still_valid: dict[str, HandedBack | None] = {}
         self.used: dict[str, dict[Subject, bytes]] = defaultdict(dict)  # by the plant's key
 
-    @cached_property
-    def record_and_run_ids(self) -> dict[str, list[str]]:
-        return self._store.record_and_run_ids()
-
     def stamp(self, plant_key: str) -> str:
-        facts = [self._installation, self.plant_states.get(plant_key), self.record_and_run_ids.get(plant_key)]
+        facts = [self._installation, self.plant_states.get(plant_key), self.record_states.get(plant_key)]
         return hashlib.sha256(ascii(facts).encode()).hexdigest()
 
     def handed_back(self, plant_key: str) -> HandedBack | None:
+        if plant_key not in self._still_valid:
+            self._still_valid[plant_key] = self._if_still_valid(plant_key)
+        return self._still_valid[plant_key]
+
+    def _if_still_valid(self, plant_key: str) -> HandedBack | None:
         found = self._handed_back.get(plant_key)
         if found is None or found.stamp != self.stamp(plant_key):
             return None
@@ -63,6 +77,8 @@ class _OfficeCache(SummaryCache):
         return found
 
     def find(self, subject: Subject, basis: str = "") -> bytes | None:
+        if content := self.used[subject.plant_key].get(subject):
+            return content
         content = super().find(subject, basis)
         if content is None and (handed_back := self.handed_back(subject.plant_key)):
             content = handed_back.contents.get(subject)
@@ -73,6 +89,19 @@ class _OfficeCache(SummaryCache):
     def add(self, subject: Subject, content: bytes, basis: str = "") -> None:
         super().add(subject, content, basis)
         self._note(subject, content)
+
+    def keep_when_free(self) -> None:
+        """Like `keep`, but try again if the store is in use. Waiting for its lock instead would make others wait."""
+        if not self._new or installation_fingerprint(self._store.path) != self._installation:
+            return
+        for _ in range(_TRIES_TO_KEEP):
+            try:
+                with open_for_summaries(self._store.path) as store:
+                    self._write(store)
+            except (InputError, OperationError, OSError):
+                time.sleep(_SECONDS_BETWEEN_TRIES)
+            else:
+                return
 
     def _note(self, subject: Subject, content: bytes) -> None:
         if subject.kind != SCORES:  # These are large, and no page reads them.
@@ -87,22 +116,25 @@ class _OfficeCache(SummaryCache):
 
 
 class OfficeSummaries(Summaries):
-    """Adds two summaries of a whole plant, which depend on its records and runs as well as on its changes."""
+    """Adds two summaries of a whole plant, which depend on its records and runs as well as on its changes.
+
+    Making one ends the store's transaction, so that no writer waits while the summaries are read or made.
+    """
 
     _cache: _OfficeCache
 
-    def __init__(self, store: Store, handed_back: Mapping[str, HandedBack]) -> None:
+    def __init__(self, store: LongRead, handed_back: Mapping[str, HandedBack]) -> None:
         super().__init__(store)
         self._cache = _OfficeCache(store, handed_back)
+
+    def keep_when_free(self) -> None:
+        self._cache.keep_when_free()
 
     def plant_keys(self) -> list[str]:
         return list(self._cache.plant_states)
 
     def stamp(self, plant_key: str) -> str:
-        """Return a text that changes with anything that a plant's summaries depend on.
-
-        The first call reads the state of every plant. Summaries that are added later are sealed with that state.
-        """
+        """Return a text that changes with anything that a plant's summaries depend on."""
         return self._cache.stamp(plant_key)
 
     def knows_plant(self, plant_key: str) -> bool:
@@ -111,7 +143,7 @@ class OfficeSummaries(Summaries):
 
     def is_blank(self, plant: PlantSummary) -> bool:
         """Return whether a plant has no visit, no record and no run, and so nothing to work out."""
-        return not plant.visits and fold_name(plant.id) not in self._cache.record_and_run_ids
+        return not plant.visits and fold_name(plant.id) not in self._cache.record_states
 
     def problem_of(self, plant_key: str) -> str:
         """Return why a plant's summaries could not be made, or "" if nothing has failed."""
@@ -151,8 +183,7 @@ class OfficeSummaries(Summaries):
         return self._cache.used[plant_key]
 
     def _basis(self, plant: PlantSummary) -> str:
-        ids = self._cache.record_and_run_ids.get(fold_name(plant.id), ())
-        return " ".join([_hash_of_rules_for_deadlines(), *ids])
+        return _hash_of_rules_for_deadlines() + self._cache.record_states.get(fold_name(plant.id), "")
 
 
 def _subject(kind: str, plant: PlantSummary) -> Subject:
