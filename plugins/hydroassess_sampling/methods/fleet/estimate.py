@@ -122,7 +122,7 @@ def estimate(inputs: FleetEstimateInputs) -> Result:
 
 def _report_step(inputs: FleetEstimateInputs) -> NextStep:
     """The report must have the same figures, so it gets every input that changes them."""
-    given = {
+    given: dict[str, list[str]] = {
         "program": [inputs.program.name],
         "adjust": inputs.adjust,
         "fill_blanks": ["yes"] if inputs.fill_blanks else [],

@@ -79,7 +79,7 @@ def published(inputs: PublishedInputs) -> Result:
         records=list(changed.values()),
         next_steps=[
             NextStep(
-                "It never left the office", "fleet published", {"supersede": row["id"]}, table="outputs", row=index
+                "It never left the office", "fleet published", {"supersede": str(row["id"])}, table="outputs", row=index
             )
             for index, row in enumerate(rows)
             if not row["superseded"]
