@@ -119,7 +119,9 @@ def test_every_method_runs_its_example_from_its_form(cli, demo, open_page):
         for path, screen in zip(paths, itertools.cycle(SCREENS)):
             description = catalog.description(path)
             given = inputs_in(description.example, description)
-            needs_the_store = description.stored and not (description.files and not given.keys() & {"id", "plant"})
+            names_a_stored_input = any(input.name in given for input in description.stored)
+            has_a_file = any(input.name in given for input in description.files)
+            needs_the_store = names_a_stored_input or (description.stored and not has_a_file)
             page = pages[full if needs_the_store else empty, screen]
             # Axe is slow, so it sees the first method of each group, and each method that has its own document.
             with_axe = path.split()[0] not in groups or bool(description.document)
@@ -163,7 +165,7 @@ def test_questions_are_answered_by_choosing_and_a_run_is_cancelled(cli, open_pag
 
         # Neither the first answer nor the suggested column is taken unless the user chooses it.
         for _ in range(2):
-            page.get_by_label("Site area").focus()
+            page.get_by_label("Use odd.csv").focus()
             with page.expect_navigation():
                 page.keyboard.press("Enter")
             expect(page.get_by_role("button", name='Read flow from "Right bank"')).to_be_visible()
