@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from hydroassess.assessment.scoring.bands import band
+from hydroassess.engineering.added_units import ADDED_UNITS as _ADDED_UNITS
 from hydroassess.errors import InputError, OperationError, refuse
-from hydroassess.framework.hookspecs import Command, ReportKind, hookimpl
+from hydroassess.framework.hookspecs import Command, NewUnit, ReportKind, hookimpl
 from hydroassess.framework.lazy import lazy_exports
 from hydroassess.framework.result import Chart, Line, NextStep, Result, rows_of
 from hydroassess.problems import Choice, Problem
@@ -96,6 +97,16 @@ else:
         },
     )
 
+
+def _load_plugins() -> None:
+    from hydroassess.framework.registry import Registry
+
+    Registry()
+
+
+# The units lie in a layer below the registry, and cannot import it.
+_ADDED_UNITS.load_plugins = _load_plugins
+
 __all__ = [
     "Annualize",
     "Chart",
@@ -113,6 +124,7 @@ __all__ = [
     "LabSamples",
     "Line",
     "Measure",
+    "NewUnit",
     "NextStep",
     "OperationError",
     "Option",

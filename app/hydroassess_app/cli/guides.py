@@ -12,7 +12,7 @@ from typer import Argument, Option, Typer
 from hydroassess.framework.result import Result
 from hydroassess.text import count
 from hydroassess_app.cli.options import Date, GuidesDb, Json, Team
-from hydroassess_app.cli.output import emit, everything, print_rows
+from hydroassess_app.cli.output import emit, print_rows
 
 app = Typer(help="Read the component guides, copy one to edit, and compare versions.")
 
@@ -28,10 +28,19 @@ _EFFECTS = {
 
 @app.command("list")
 def list_guides(as_json: Json = False, db: GuidesDb = None) -> None:
-    """List the guides that a new visit would use."""
+    """List the guides that a new visit would use, and say which are optional."""
     from hydroassess_app.workflows.extensions.guides import list_guides
 
-    emit(list_guides(db), as_json, everything())
+    emit(list_guides(db), as_json, _print_guides)
+
+
+def _print_guides(result: Result) -> None:
+    rows = result.tables["guides"]
+    # A column with nothing in it is left out, so the usual list stays narrow.
+    print_rows([{**row, "optional": row["optional"] or None} for row in rows])
+    if any(row["optional"] for row in rows):
+        print()
+        _print_paragraph("An optional guide applies only to a plant whose file has a [[present]] entry for it.")
 
 
 @app.command()
@@ -108,6 +117,9 @@ def _print_guide(result: Result, in_full: bool) -> None:
     print(
         f"{figures['name']}{variant}, version {figures['version']}, weight {figures['weight']:g} ({figures['source']})"
     )
+    if figures["optional"]:
+        entry = f'[[present]] with component = "{figures["key"]}"'
+        _print_paragraph(f"This guide is optional. It applies only to a plant whose file has the entry {entry}.")
     _print_paragraph(figures["scope"])
     _print_paragraph(figures["excludes"])
     print_rows(result.tables["parts"], "Parts", ["key", "name", "weight", "source", "taxonomy"])

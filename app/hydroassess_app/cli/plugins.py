@@ -72,11 +72,12 @@ def check(
     as_json: Json = False,
     db: NoDb = None,
 ) -> None:
-    """Check a plugin or some guides, and name every fault. This runs the plugin's code."""
-    from hydroassess.framework.plugin_check import check_plugin
+    """Check a plugin or some guides, and name every fault. This runs the plugin's code and its examples."""
+    from hydroassess_app.workflows.extensions.plugin_examples import check_plugin
 
     def view(result: Result) -> None:
         print(f"{path} is sound.\n")
         print_rows(result.tables["declarations"])
+        print_rows(result.tables.get("examples", []), "Examples")
 
     emit(check_plugin(path), as_json, view)

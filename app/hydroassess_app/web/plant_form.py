@@ -5,6 +5,7 @@ are lists of rows. A row's field is named after its table and its key, as in `un
 
 What is true of a whole component is usually an arrangement, and needs no row. Its `how` is "each" (one for each unit),
 "all" (one for all units), "groups" (one for each of its `groups`, such as "1+2, 3+4") or "none" (with a `reason`).
+For an optional component, "none" means that the plant does not ask for it. Otherwise `having` lists its units.
 
 A unit's row has two hidden ids. `was` is the id that the unit had when the form was opened, and is blank for a new
 unit. `called` is the id by which the form's entries name the unit. The page's script rewrites the entries when an id
@@ -25,7 +26,9 @@ from hydroassess.assessment.corrections.combining import reaches_new_units
 from hydroassess.assessment.documents import Fault, Location, Source
 from hydroassess.assessment.guides.model import Guide
 from hydroassess.assessment.layout import ALL_UNITS
-from hydroassess.assessment.plants.model import Absent, Constraints, History, Plant, Selection, Shared
+from hydroassess.assessment.names import unit_set
+from hydroassess.assessment.plants.model import Absent, Constraints, History, Plant, Present, Selection, Shared
+from hydroassess.assessment.plants.optional import units_with_optional
 from hydroassess.errors import InputError
 from hydroassess.problems import Problem
 from hydroassess.text import fold_name, one_line
@@ -40,6 +43,7 @@ _GENERAL = (*_TEXTS, *_OPTIONAL, "purposes", "invented")
 _TOPICS = {"history": tuple(History.model_fields), "constraints": tuple(Constraints.model_fields)}
 _UNIT_KEYS = ("id", "turbine", "capacity", "commissioned", "head", "notes", "was", "called")
 _ENTRY_KEYS = {
+    "present": ("component", "units"),  # This has rows only where the guide is missing, or is no longer optional.
     "shared": ("component", "part", "units", "label"),
     "repeats": ("component", "part", "units", "labels"),
     "absent": ("component", "part", "units", "reason"),
@@ -47,6 +51,7 @@ _ENTRY_KEYS = {
     "weights": ("component", "part", "parameter", "weight", "reason"),
 }
 TABLE_TITLES = {
+    "present": "Optional components to check",
     "shared": "Shared parts",
     "repeats": "Repeated equipment",
     "absent": "Absent equipment",
@@ -71,9 +76,7 @@ def new_form(guides: Mapping[str, Guide], known: Mapping[str, Any], units: Seque
     values["units"] = []
     for unit in units:
         values["units"].append({key: _text(unit.get(key)) for key in _UNIT_KEYS} | {"called": unit["id"]})
-    values["equipment"] = {
-        key: _arrangement("all" if guide.usually_shared else "each") for key, guide in guides.items()
-    }
+    values["equipment"] = {key: _usual_arrangement(guide) for key, guide in guides.items()}
     for table in _ENTRY_KEYS:
         values[table] = []
     return values
@@ -84,7 +87,10 @@ def form_of(plant: Plant, guides: Mapping[str, Guide]) -> Values:
     values = new_form(guides, content, [unit | {"was": unit["id"]} for unit in content["units"]])
     entries = {table: list(getattr(plant, table)) for table in _ENTRY_KEYS}
     for key, guide in guides.items():
-        values["equipment"][key] = _take_arrangement(plant, guide, entries["shared"], entries["absent"])
+        if guide.optional:
+            values["equipment"][key] = _take_optional(plant, guide, entries["present"], entries["shared"])
+        else:
+            values["equipment"][key] = _take_arrangement(plant, guide, entries["shared"], entries["absent"])
     for table, keys in _ENTRY_KEYS.items():
         for entry in entries[table]:
             row = {key: _text(getattr(entry, key)) for key in keys}
@@ -102,8 +108,24 @@ def _text(value: Any) -> str:
     return str(value)
 
 
-def _arrangement(how: str, groups: str = "", reason: str = "") -> Row:
-    return {"how": how, "groups": groups, "reason": reason}
+def _arrangement(how: str, groups: str = "", reason: str = "", having: str = "") -> Row:
+    return {"how": how, "groups": groups, "reason": reason, "having": having}
+
+
+def _usual_arrangement(guide: Guide) -> Row:
+    if guide.optional:
+        return _arrangement("none")
+    return _arrangement("all" if guide.usually_shared else "each")
+
+
+def _take_optional(plant: Plant, guide: Guide, present: list[Present], shared: list[Shared]) -> Row:
+    """Return an optional component's arrangement, and remove the entries that it stands for from the two lists."""
+    units = units_with_optional(plant).get(guide.key)
+    if not units:
+        return _arrangement("none")
+    present[:] = [entry for entry in present if entry.component != guide.key]
+    having = "" if len(units) == len(plant.units) else "+".join(unit_set(units))
+    return _take_arrangement(plant, guide, shared, absent=[]) | {"having": having}
 
 
 def _take_arrangement(plant: Plant, guide: Guide, shared: list[Shared], absent: list[Absent]) -> Row:
@@ -151,9 +173,10 @@ def submitted(form: FormData, guides: Mapping[str, Guide]) -> Values:
         if any(row[key] for key in ("id", "capacity", "head", "notes", "was")):
             values["units"].append(row | {"called": row["called"] or row["was"] or row["id"]})
     values["equipment"] = {}
-    for key in guides:
-        how = text(f"how_{key}") or "each"
-        values["equipment"][key] = _arrangement(how, text(f"groups_{key}"), text(f"reason_{key}"))
+    for key, guide in guides.items():
+        how = text(f"how_{key}") or ("none" if guide.optional else "each")
+        details = (text(f"{detail}_{key}") for detail in ("groups", "reason", "having"))
+        values["equipment"][key] = _arrangement(how, *details)
     for table, keys in _ENTRY_KEYS.items():
         values[table] = [row for row in _rows(form, table, keys) if any(row.values())]
     return values
@@ -209,6 +232,11 @@ class FormSource(Source):
         return [self._ids.get(fold_name(name)) or name for name in names]
 
     def _add_arrangement(self, guide: Guide, arrangement: Row) -> None:
+        if guide.optional:
+            if arrangement["how"] == "none":
+                return
+            units = self._units(arrangement["having"]) or [ALL_UNITS]
+            self.data["present"].append({"component": guide.key, "units": units})
         if arrangement["how"] == "all":
             self.data["shared"].append({"component": guide.key})
         elif arrangement["how"] == "none":
@@ -237,6 +265,8 @@ class FormSource(Source):
             case (str(table), int(row), *_) if table in _ENTRY_KEYS:
                 entry = self.data[table][row]
                 control = "groups" if "units" in entry else "how"
+                if table == "present":
+                    control = "having"
                 return self._guides[entry["component"]].name, f"{control}_{entry['component']}"
         names = [step for step in location if isinstance(step, str)]
         return ", ".join(names).capitalize(), "_".join(names)

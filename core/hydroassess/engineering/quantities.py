@@ -8,6 +8,7 @@ import unicodedata
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from hydroassess.engineering.added_units import ADDED_UNITS
 from hydroassess.engineering.numerals import parse_number
 from hydroassess.errors import quoted
 from hydroassess.text import series
@@ -41,6 +42,7 @@ _DIMENSIONS: dict[str, dict[str, tuple[float, str]]] = {
         "km2": (1e6, "sq km|sqkm|square kilometres|square kilometers"),
         "mi2": (640 * _ACRE, "sq mi|sqmi|square miles"),
         "m2": (1, ""),
+        "ft2": (_FOOT**2, "sq ft|sqft|square feet"),
         "ha": (1e4, "hectares"),
         "acre": (_ACRE, "acres"),
     },
@@ -157,10 +159,20 @@ _UNITS = _units_by_words()
 @lru_cache(maxsize=4096)
 def find_unit(text: str, *, calendar: bool = False) -> UnitOfMeasure | None:
     """Return the unit that some text names, in any of its spellings, or None. Years and months need `calendar`."""
+    unit = built_in_unit(text)
+    if unit is None:
+        return ADDED_UNITS.by_words().get(tuple(unit_words(text)))
+    return unit if calendar or unit.name not in _CALENDAR_UNITS else None
+
+
+ADDED_UNITS.on_change.append(find_unit.cache_clear)
+
+
+def built_in_unit(text: str) -> UnitOfMeasure | None:
+    """Return the unit that some text names, or None if there is no such unit without plugins."""
     words = tuple(unit_words(text))
     if words in _UNITS:
-        unit = _UNITS[words]
-        return unit if calendar or unit.name not in _CALENDAR_UNITS else None
+        return _UNITS[words]
     numerator, denominator = _UNITS.get(words[:1]), _UNITS.get(words[1:]) or _power_for_a_year(words[1:])
     if numerator is None or denominator is None:
         return None
@@ -177,6 +189,21 @@ def _power_for_a_year(words: tuple[str, ...]) -> UnitOfMeasure | None:
     if power and period and power.dimension == "power" and period.name == "y":
         return power
     return None
+
+
+def can_add_units_of(dimension: str) -> bool:
+    """Whether a size is enough to define a unit of this dimension. A temperature also needs its zero."""
+    return dimension not in ("temperature", SHARE, *_RATIOS)
+
+
+def is_in_an_added_unit(quantity: object) -> bool:
+    """Whether a quantity such as "3 furlongs" can be read only while a plugin is installed."""
+    match = _QUANTITY.fullmatch(str(quantity).strip()[:_LONGEST_QUANTITY])
+    if match is None or built_in_unit(match["unit"]):
+        return False
+    unit = unit_with_a_factor(match["unit"])
+    name = unit.name.partition(" ")[2] if unit else match["unit"]
+    return find_unit(name) is not None and built_in_unit(name) is None
 
 
 def known_unit(text: str) -> UnitOfMeasure:
@@ -208,13 +235,15 @@ def unit_with_a_factor(text: str) -> UnitOfMeasure | None:
 def names_of_units_like(unit: str) -> list[str]:
     """Return the names of the units that measure the same thing as this unit."""
     dimension = known_unit(unit).dimension
-    return list(_RATIOS.get(dimension) or _DIMENSIONS[dimension])
+    built_in = _RATIOS.get(dimension) or _DIMENSIONS.get(dimension, ())
+    added = [other.name for other in ADDED_UNITS.by_words().values() if other.dimension == dimension]
+    return list(dict.fromkeys([*built_in, *added]))
 
 
 def example_of(unit: str) -> str:
     """Return a quantity of the same kind as this unit, such as "87ft" for "m"."""
     known = known_unit(unit)
-    return _CALENDAR_UNITS.get(known.name) or _EXAMPLES[known.dimension]
+    return _CALENDAR_UNITS.get(known.name) or _EXAMPLES.get(known.dimension) or f"10{known.name}"
 
 
 def convert(value: Amount, unit: str, to: str) -> Amount:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar, get_type_hints
 import pluggy
 
 from hydroassess.framework import hookspecs
-from hydroassess.framework.hookspecs import Command, ReportKind
+from hydroassess.framework.hookspecs import Command, NewUnit, ReportKind
 from hydroassess.tabular.file_format import Reader
 from hydroassess.text import series
 
@@ -18,12 +18,13 @@ T = TypeVar("T", Command, Reader, ReportKind)
 
 
 class Declarations(NamedTuple):
-    """What the four hooks of one plugin returned."""
+    """What the hooks of one plugin returned."""
 
     guide_files: Sequence[Path] = ()
     readers: Sequence[Reader] = ()
     reports: Sequence[ReportKind] = ()
     commands: Sequence[Command] = ()
+    units: Sequence[NewUnit] = ()
 
 
 def hook_version_of(module: object) -> int | None:
@@ -45,6 +46,7 @@ def call_hooks(module: object, name: str) -> Declarations:
         readers=_all_of(Reader, manager.hook.register_readers()),
         reports=_all_of(ReportKind, manager.hook.register_reports()),
         commands=_all_of(Command, manager.hook.register_methods()),
+        units=_units_in(manager.hook.register_units()),
     )
 
 
@@ -70,6 +72,20 @@ def _paths_in(results: Iterable[Any]) -> list[Path]:
         else:
             paths += [Path(path) for path in result]
     return paths
+
+
+def _units_in(results: Iterable[Iterable[Any]]) -> list[NewUnit]:
+    units = [unit for result in results for unit in result]
+    for unit in units:
+        if not isinstance(unit, NewUnit):
+            raise TypeError("register_units must return a list of NewUnit")
+        if not isinstance(unit.spellings, list | tuple) or not isinstance(unit.size, int | float):
+            raise TypeError("the spellings of a NewUnit must be a list, and its size must be a number")
+        if not all(
+            isinstance(text, str) for text in (unit.name, unit.dimension, unit.suffix, unit.us, *unit.spellings)
+        ):
+            raise TypeError("the names in a NewUnit must be text")
+    return units
 
 
 def _all_of(kind: type[T], results: Iterable[Iterable[Any]]) -> list[T]:

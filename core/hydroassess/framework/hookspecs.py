@@ -1,13 +1,14 @@
 """The hooks that a plugin may implement, and what they return. Their docstrings are the contract.
 
-A plugin says which version of the hooks it needs with `HOOK_VERSION = 2` beside them. The version rises when plugins
+A plugin says which version of the hooks it needs with `HOOK_VERSION = 3` beside them. The version rises when plugins
 are offered something new. A plugin for an earlier version keeps working. Version 2 added `Problem`, `Choice`,
-`PluginRecord`, slots, the full scorecard, stored runs, and the whole of the dossier.
+`PluginRecord`, slots, the full scorecard, stored runs, and the whole of the dossier. Version 3 added units, optional
+guides, and the files of a method's example.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
@@ -15,7 +16,7 @@ import pluggy
 
 from hydroassess.tabular.file_format import Reader
 
-HOOK_VERSION = 2
+HOOK_VERSION = 3
 _REPORT_SLOTS = ("plan", "scenarios", "risk", "performance")
 _PROGRAM_SLOTS = ("program start", "program change", "program page", "program file", "programs page", "program plants")
 SLOTS = (*_REPORT_SLOTS, *_PROGRAM_SLOTS)
@@ -91,6 +92,41 @@ class ReportKind:
     narrows: bool = False
 
 
+@dataclass(frozen=True)
+class NewUnit:
+    """A unit of measure that a plugin adds. Users can then type it, and files can have it in their headers.
+
+    Parameters
+    ----------
+    name
+        The unit as it is shown, such as "kPa". When it is read, capital letters and punctuation make no difference.
+    dimension
+        What it measures, such as "flow" or "pressure". A dimension that is not known yet is added.
+    size
+        Its size in the dimension's SI unit with no prefix, such as m, m³/s, W, J, s or Pa. So "kPa" has the size 1000.
+    spellings
+        Other ways to write it.
+    suffix
+        The ending of the names in this plugin's results whose values are in this unit. With "kpa", the figure
+        `peak_kpa` is shown as "Peak", in kPa.
+    us
+        The unit in which those values are shown in US units, such as "psi". It must be built in, or be declared too.
+
+    Examples
+    --------
+    >>> NewUnit("kPa", "pressure", 1000, suffix="kpa", us="psi")
+    >>> NewUnit("psi", "pressure", 6894.757)
+    """
+
+    name: str
+    dimension: str
+    size: float
+    _: KW_ONLY
+    spellings: Sequence[str] = ()
+    suffix: str = ""
+    us: str = ""
+
+
 @hookspec
 def register_guides() -> Iterable[Path]:
     """Return the paths of this plugin's guide files, one TOML file for each component.
@@ -127,5 +163,15 @@ def register_reports() -> Iterable[ReportKind]:
 
     The host adds the file formats, the user's templates and the team's narrative. A report whose key is taken is
     skipped, with a warning.
+    """
+    raise NotImplementedError
+
+
+@hookspec
+def register_units() -> Iterable[NewUnit]:
+    """Return this plugin's units of measure.
+
+    A spelling that already means another unit is a fault. If any unit is faulty, the plugin's units, methods and
+    readers are all skipped, with a warning, because they could otherwise convert by the wrong unit.
     """
     raise NotImplementedError

@@ -17,8 +17,11 @@ from typing import Any
 from hydroassess.assessment.documents import Source
 from hydroassess.assessment.guides.load import load_guide
 from hydroassess.assessment.guides.model import Guide
+from hydroassess.engineering.added_units import ADDED_UNITS
 from hydroassess.errors import InputError, suggest
+from hydroassess.framework.example_runs import ExampleRunner, run_examples
 from hydroassess.framework.hookspecs import HOOK_VERSION
+from hydroassess.framework.methods.method import Method
 from hydroassess.framework.registry import GROUP, Plugin, PluginEntry, Registry, installed
 from hydroassess.framework.result import Result
 from hydroassess.problems import Problem
@@ -34,7 +37,8 @@ def check_plugin(path: str | os.PathLike[str]) -> Result:
     """Check a plugin or some guides, and name every fault. This runs the plugin's code.
 
     A project is imported from its source, so it need not be installed. Its names are checked against those of the
-    installed plugins.
+    installed plugins. Each method's example is run in a temporary folder, which is the current folder meanwhile.
+    An example that needs a store is left to the command `plugins check`.
 
     Parameters
     ----------
@@ -44,34 +48,40 @@ def check_plugin(path: str | os.PathLike[str]) -> Result:
     Returns
     -------
     Result
-        The table `declarations` has the `kind` and `name` of each guide, method, reader and report. The `warnings`
-        have what is allowed, but is probably a mistake.
+        The table `declarations` has the `kind` and `name` of each guide, method, reader, report and unit. If there
+        are methods, the table `examples` has each `method`, its `outcome`, which is "ran" or "not run", and any
+        `reason`. The `warnings` have what is allowed, but is probably a mistake.
 
     Raises
     ------
     InputError
         With a problem for each fault.
     """
+    return checked_with(path, ExampleRunner())
+
+
+def checked_with(path: str | os.PathLike[str], runner: ExampleRunner) -> Result:
+    """Do as `check_plugin` does, and have this runner run the examples."""
     place = Path(path).expanduser()
     if place.name == "pyproject.toml":
         place = place.parent
     if (place / "pyproject.toml").is_file():
-        return _check_project(place)
+        return _check_project(place, runner)
     if place.exists():
         registry = Registry([place])
-        return _checked(registry, registry.folders)
-    return _check_installed(str(path), place)
+        return _checked(registry, registry.folders, runner)
+    return _check_installed(str(path), place, runner)
 
 
-def _check_project(folder: Path) -> Result:
+def _check_project(folder: Path, runner: ExampleRunner) -> Result:
     entries = _entries_in(folder / "pyproject.toml")
     project = _normalized(entries[0].distribution)
     others = [entry for entry in installed() if _normalized(entry.distribution) != project]
     with _imported_from_source(folder, {entry.point.module.partition(".")[0] for entry in entries}):
-        return _check_entries(entries, others)
+        return _check_entries(entries, others, runner)
 
 
-def _check_installed(name: str, place: Path) -> Result:
+def _check_installed(name: str, place: Path, runner: ExampleRunner) -> Result:
     entries: list[PluginEntry] = []
     others: list[PluginEntry] = []
     for entry in installed():
@@ -81,13 +91,17 @@ def _check_installed(name: str, place: Path) -> Result:
         hint = suggest(name, [entry.point.name for entry in others])
         message = f"There is no such folder, file or installed plugin. {hint}"
         raise InputError(Problem("no-such-plugin", message, place=place))
-    return _check_entries(entries, others)
+    return _check_entries(entries, others, runner)
 
 
-def _check_entries(entries: Sequence[PluginEntry], others: Sequence[PluginEntry]) -> Result:
+def _check_entries(entries: Sequence[PluginEntry], others: Sequence[PluginEntry], runner: ExampleRunner) -> Result:
     # The others are loaded first, so that a clash of names counts against the plugins that are being checked.
-    registry = Registry(entries=[*others, *entries])
-    return _checked(registry, registry.plugins[len(others) :])
+    units_before = ADDED_UNITS.by_words()
+    try:
+        registry = Registry(entries=[*others, *entries])
+        return _checked(registry, registry.plugins[len(others) :], runner)
+    finally:
+        ADDED_UNITS.replace(units_before)  # The plugin that was checked may not be installed.
 
 
 def _normalized(name: str) -> str:
@@ -150,16 +164,24 @@ def _source_roots(project: Path, packages: set[str]) -> list[str]:
     return roots
 
 
-def _checked(registry: Registry, plugins: Sequence[Plugin]) -> Result:
+def _checked(registry: Registry, plugins: Sequence[Plugin], runner: ExampleRunner) -> Result:
     # Reading the catalog also loads each plugin's guides, and adds their faults to its problems.
     built_in = [guide for guide in registry.catalog.originals.values() if not guide.origin]
     problems: list[Problem] = []
     warnings: list[str] = []
     rows: list[dict[str, Any]] = []
+    examples: list[dict[str, Any]] = []
     for plugin in plugins:
         declarations = _declarations(plugin)
         rows += declarations
-        problems += [*plugin.problems, *_faulty_targets(plugin)]
+        faults = [*plugin.problems, *_faulty_targets(plugin)]
+        problems += faults
+        if plugin.commands and not faults:  # An example would only fail for the same reasons.
+            methods = [(command, pkgutil.resolve_name(command.target)) for command in plugin.commands]
+            outcomes = run_examples(registry, plugin, methods, runner)
+            examples += outcomes.rows
+            problems += outcomes.problems
+            warnings += outcomes.warnings
         if not declarations and not plugin.problems:
             problems.append(_declares_nothing(plugin))
         if plugin.distribution and plugin.hook_version is None:
@@ -174,7 +196,10 @@ def _checked(registry: Registry, plugins: Sequence[Plugin]) -> Result:
     if problems:
         raise InputError(*problems)
     needed = max(plugin.hook_version or 1 for plugin in plugins)
-    return Result(figures={"sound": True, "hook_version": needed}, tables={"declarations": rows}, warnings=warnings)
+    tables = {"declarations": rows}
+    if examples:
+        tables["examples"] = examples
+    return Result(figures={"sound": True, "hook_version": needed}, tables=tables, warnings=warnings)
 
 
 def _declarations(plugin: Plugin) -> list[dict[str, Any]]:
@@ -183,6 +208,7 @@ def _declarations(plugin: Plugin) -> list[dict[str, Any]]:
         *({"kind": "method", "name": command.path} for command in plugin.commands),
         *({"kind": "reader", "name": reader.name} for reader in plugin.readers),
         *({"kind": "report", "name": kind.key} for kind in plugin.reports),
+        *({"kind": "unit", "name": unit.name} for unit in plugin.units),
     ]
 
 
@@ -211,8 +237,6 @@ def _faulty_targets(plugin: Plugin) -> Iterator[Problem]:
 
 
 def _try_method(target: object) -> None:
-    from hydroassess.framework.methods.method import Method
-
     if not isinstance(target, Method):
         raise TypeError("it is not marked with @method")
 

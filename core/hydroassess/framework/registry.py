@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,16 +13,18 @@ from pathlib import Path
 from traceback import walk_tb
 from typing import TYPE_CHECKING, NamedTuple
 
+from hydroassess.engineering.added_units import ADDED_UNITS
 from hydroassess.errors import InputError, OperationError
 from hydroassess.framework import hookspecs
 from hydroassess.framework.hook_calls import Declarations, call_hooks, hook_version_of
-from hydroassess.framework.hookspecs import Command, ReportKind
+from hydroassess.framework.hookspecs import Command, NewUnit, ReportKind
 from hydroassess.problems import Problem, as_problem
 from hydroassess.tabular.file_format import Reader
 
 if TYPE_CHECKING:
     from hydroassess.assessment.guides.catalog import Catalog
     from hydroassess.assessment.guides.model import Guide
+    from hydroassess.engineering.quantities import UnitOfMeasure
 
 GROUP = "hydroassess"
 HOST_COMMANDS = (
@@ -37,7 +39,8 @@ class Plugin:
     """An installed package, or a folder of guides. A folder has no `distribution`.
 
     `guide_files` are all the guides that it declares. `guides` has the file of each one that was accepted, by key.
-    `problems` says what was skipped, and why.
+    `problems` says what was skipped, and why. `packages` are the top-level packages that hold its code.
+    `unit_labels` say how its results show its own units.
     """
 
     name: str
@@ -49,6 +52,10 @@ class Plugin:
     commands: list[Command] = field(default_factory=list)
     readers: list[Reader] = field(default_factory=list)
     reports: list[ReportKind] = field(default_factory=list)
+    units: list[NewUnit] = field(default_factory=list)
+    unit_labels: dict[str, str] = field(default_factory=dict)
+    has_faulty_units: bool = False
+    packages: set[str] = field(default_factory=set)
     problems: list[Problem] = field(default_factory=list)
 
     def failure(self, doing: str, target: str, error: BaseException) -> OperationError:
@@ -57,9 +64,13 @@ class Plugin:
         return OperationError(Problem("plugin-failed", message))
 
 
+def _package_of(target: str) -> str:
+    return re.split("[.:]", target)[0]
+
+
 def _cause(error: BaseException, target: str) -> str:
     """Say what went wrong, at which of the plugin's own lines, and what to do."""
-    package = re.split("[.:]", target)[0]
+    package = _package_of(target)
     where = ""
     for frame, line in walk_tb(error.__traceback__):
         if str(frame.f_globals.get("__name__")).partition(".")[0] == package:
@@ -91,14 +102,17 @@ class Registry:
     """What the plugins declare. A fault in one plugin, or in one declaration, costs only that one.
 
     The plugins are the installed ones, or else those of `entries`. The `folders` of guides come after them.
+    Making a registry also makes its plugins' units known to the whole process.
     """
 
     def __init__(self, folders: Iterable[Path] = (), entries: Iterable[PluginEntry] | None = None) -> None:
         self.plugins: list[Plugin] = []
         self.commands: dict[str, tuple[Command, Plugin]] = {}
         self.reports: dict[str, tuple[ReportKind, Plugin]] = {}
+        self._units: dict[tuple[str, ...], UnitOfMeasure] = {}
         for entry in installed() if entries is None else entries:
             self._add_plugin(entry)
+        ADDED_UNITS.replace(self._units)
         self.folders = [Plugin(str(folder), guide_files=_guide_files(folder)) for folder in folders]
         self.plugins += self.folders
 
@@ -154,6 +168,17 @@ class Registry:
         """Return the methods that asked for this slot. The built-in ones come first."""
         return [command for command, _ in self.commands.values() if command.target and command.slot == slot]
 
+    def unit_labels(self, module: str) -> dict[str, str]:
+        """Return the labels that say how the results of a method in this module show its plugin's own units."""
+        labels: dict[str, str] = {}
+        for plugin in self.plugins:
+            if _package_of(module) not in plugin.packages:
+                continue
+            if plugin.has_faulty_units:  # A script can import such a method, although it has no command.
+                raise InputError(*(problem.within(f'Plugin "{plugin.name}"') for problem in plugin.problems))
+            labels |= plugin.unit_labels
+        return labels
+
     def source_of(self, guide: Guide) -> tuple[Plugin, Path]:
         """Return the plugin and the file that one of the catalog's guides came from."""
         from hydroassess.assessment.guides.load import load_guide
@@ -170,11 +195,30 @@ class Registry:
         self.plugins.append(plugin)
         declared = _load(entry.point, plugin)
         plugin.guide_files = list(declared.guide_files)
-        plugin.readers = list(declared.readers)
-        for command in declared.commands:
-            self._add_command(command, plugin)
+        targets = [entry.point.value, *(command.target for command in declared.commands if command.target)]
+        plugin.packages = set(map(_package_of, targets))
+        if declared.units:
+            self._add_units(declared.units, plugin)
+        if not plugin.has_faulty_units:
+            plugin.readers = list(declared.readers)
+            for command in declared.commands:
+                self._add_command(command, plugin)
         for kind in declared.reports:
             self._add_report(kind, plugin)
+
+    def _add_units(self, units: Sequence[NewUnit], plugin: Plugin) -> None:
+        from hydroassess.framework.endings import labels_of_endings
+        from hydroassess.framework.plugin_units import checked_units
+
+        try:
+            self._units, endings = checked_units(units, self._units)
+        except InputError as error:
+            message = "Its units, methods and readers cannot be used until its units are corrected."
+            plugin.problems += [*error.problems, Problem("faulty-units", message)]
+            plugin.has_faulty_units = True
+            return
+        plugin.units = list(units)
+        plugin.unit_labels = labels_of_endings(endings)
 
     def _add_command(self, command: Command, plugin: Plugin) -> None:
         subject = f'The command "{command.path}"'

@@ -30,6 +30,7 @@ def written(name, *lines):
 def test_the_source_and_the_installed_copy_are_sound():
     source, installed = check_plugin(Path(__file__).parent.parent), check_plugin("hydroassess-spillway")
     assert source == installed and source.warnings == []
+    assert [row["outcome"] for row in source.tables["examples"]] == ["ran"]
 
 
 def test_a_test_lift_proposes_the_hoists_score():

@@ -1,7 +1,7 @@
 """How the names and values of a Result are shown to a person, in SI or US units.
 
-A name in a Result ends in its SI unit, as `mean_flow_m3s` does. That ending gives the unit to show, and the factor
-that converts the value to US units. The rest of the name gives the wording, unless the Result has a label for it.
+A name in a Result ends in its SI unit, as `mean_flow_m3s` does. That ending gives the unit to show, and the way
+to convert the value to US units. The rest of the name gives the wording, unless the Result has a label for it.
 """
 
 from __future__ import annotations
@@ -13,30 +13,8 @@ import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from hydroassess.engineering.quantities import convert
+from hydroassess.framework.endings import INTERVAL_WORDS, endings_in, split_name
 from hydroassess.framework.result import Result
-
-# The ending of a name, and how its unit is shown. An ending must come before any shorter one that it ends in.
-_UNITS = {
-    "usd_per_mwh": "USD/MWh",
-    "usd_per_kw": "USD/kW",
-    "m3s": "m³/s",
-    "m3": "m³",
-    "km2": "km²",
-    "mm": "mm",
-    "m": "m",
-    "usd": "USD",
-    "kw": "kW",
-    "mw": "MW",
-    "hp": "hp",
-    "kwh": "kWh",
-    "mwh": "MWh",
-    "gwh": "GWh",
-    "h": "h",
-    "ppm": "ppm",
-}
-# For each SI ending that differs in the US: the US ending, and how that unit is shown.
-_US_UNITS = {"m3s": ("cfs", "cfs"), "m3": ("af", "af"), "km2": ("mi2", "mi²"), "mm": ("in", "in"), "m": ("ft", "ft")}
 
 # Significant digits.
 _FIGURE_DIGITS = 5
@@ -54,13 +32,15 @@ Row = Mapping[str, Any]
 class Shown(NamedTuple):
     """How one name is shown in the chosen system of units.
 
-    `key` is the name in that system, such as `mean_flow_cfs`. `factor` converts an SI value to that key's unit.
+    `key` is the name in that system, such as `mean_flow_cfs`. An SI value times `factor`, plus `offset`, is in that
+    key's unit. Only a temperature has an offset.
     """
 
     words: str
     unit: str
     key: str
     factor: float
+    offset: float = 0
 
     @property
     def title(self) -> str:
@@ -72,9 +52,19 @@ class Shown(NamedTuple):
         return 100 if self.unit == "%" else self.factor
 
     def converted(self, value: Any) -> Any:
-        if self.factor != 1 and is_number(value):
-            return value * self.factor
+        if is_number(value):
+            return self.converted_numbers(value)
         return value
+
+    def converted_numbers(self, numbers: Any) -> Any:
+        """Return a number, an array or a polars series in the unit of `key`."""
+        if self.factor != 1:
+            numbers = numbers * self.factor
+        return numbers + self.offset if self.offset else numbers
+
+    def scaled(self, numbers: Any) -> Any:
+        """Return a number or an array as a person reads it, with a share as a percentage."""
+        return numbers * 100 if self.unit == "%" else self.converted_numbers(numbers)
 
 
 class IntervalText(NamedTuple):
@@ -91,18 +81,18 @@ class Display:
     def __init__(self, units: str = "si", labels: Mapping[str, str] | None = None) -> None:
         self.is_us = units == "us"
         self.labels = labels or {}
+        self._added_endings = endings_in(self.labels)
 
     def __getitem__(self, name: str) -> Shown:
-        stem, ending = _stem_and_ending(name)
+        stem, _, ending = split_name(name, self._added_endings)
         words = self.labels.get(name) or stem[:1].upper() + stem[1:].replace("_", " ")
         if words.endswith("(%)"):
             return Shown(words.removesuffix("(%)").strip(), "%", name, 1)
         if words.endswith(" [USD]"):  # The label says what the dollars are for, so "USD/MWh" would mislead.
             return Shown(words.removesuffix(" [USD]"), "USD", name, 1)
-        if self.is_us and ending in _US_UNITS:
-            us_ending, unit = _US_UNITS[ending]
-            return Shown(words, unit, f"{stem}_{us_ending}", convert(1, ending, us_ending))
-        return Shown(words, _UNITS.get(ending, ""), name, 1)
+        if self.is_us and ending.us_ending:
+            return Shown(words, ending.us_unit, f"{stem}_{ending.us_ending}", ending.factor, ending.offset)
+        return Shown(words, ending.unit, name, 1)
 
     def figure(self, name: str, value: Any) -> str:
         """Return one value as text. A number has five significant digits, and its unit."""
@@ -120,7 +110,7 @@ class Display:
         if name == "p_value":
             return [_p_value(value) for value in values]
         shown = self[name]
-        numbers = [value * shown.scale if is_number(value) else None for value in values]
+        numbers = [shown.scaled(value) if is_number(value) else None for value in values]
         decimals = _column_decimals([abs(number) for number in numbers if number], is_percent=shown.unit == "%")
         return [
             _text(value) if number is None else _number(name, number, decimals)
@@ -130,19 +120,20 @@ class Display:
     def interval(self, name: str, row: Row) -> IntervalText:
         """Return an estimate with its interval and its standard error. A wider interval gives fewer digits."""
         value = row.get(name)
-        low, high, standard_error = (row.get(key) for key in interval_names(name))
+        low, high, standard_error = (row.get(key) for key in interval_names(name, self.labels))
         if low is None or high is None or value is None:
             return IntervalText(self._amount(name, value))
-        decimals = _interval_decimals(value, low, high, self[name].scale)
+        decimals = _interval_decimals(value, low, high, self[name])
         ends = f"{self._amount(name, low, decimals)} to {self._amount(name, high, decimals)}"
-        return IntervalText(self._amount(name, value, decimals), ends, self._amount(name, standard_error, decimals))
+        error = self._amount(name, standard_error, decimals, is_difference=True)
+        return IntervalText(self._amount(name, value, decimals), ends, error)
 
-    def _amount(self, name: str, value: Any, decimals: int | None = None) -> str:
+    def _amount(self, name: str, value: Any, decimals: int | None = None, is_difference: bool = False) -> str:
         """Return a value as text, without its unit. If `decimals` is not given, zeros at the end are dropped."""
         if not is_number(value):
             return _text(value)
         shown = self[name]
-        number = value * shown.scale
+        number = value * shown.scale if is_difference else shown.scaled(value)
         if decimals is not None:
             return _number(name, number, decimals)
         decimals = _decimals(abs(number), _FIGURE_DIGITS)
@@ -153,6 +144,8 @@ class Display:
 
     def json(self, result: Result) -> str:
         """Return a result as JSON. The SI keys are always there. US units add keys such as `mean_cfs` beside them."""
+        # The caller may have made this display without the result's labels, which hold its plugin's own units.
+        self._added_endings |= endings_in(result.labels)
         figures, tables = result.figures, result.tables
         if self.is_us:
             (figures,) = self._with_us_keys([figures])
@@ -168,8 +161,8 @@ class Display:
         us_columns = []
         for values in frame:
             shown = self[values.name]
-            if shown.factor != 1 and values.dtype.is_numeric():
-                us_columns.append((values * shown.factor).alias(shown.key))
+            if shown.key != values.name and values.dtype.is_numeric():
+                us_columns.append(shown.converted_numbers(values).alias(shown.key))
         text: str = frame.with_columns(us_columns).write_json()
         if text.isascii():
             return text
@@ -207,21 +200,22 @@ def is_plain_number(name: str) -> bool:
     return bool(re.search(r"(?i:(^|[_ ])id|year|seed)$|[a-z]ID$", name))
 
 
-def interval_names(name: str) -> list[str]:
+def interval_names(name: str, labels: Mapping[str, str] | None = None) -> list[str]:
     """Return the names of an estimate's low end, high end and standard error. The unit stays last in each."""
-    stem, ending = _stem_and_ending(name)
-    return ["_".join(filter(None, (stem, part, ending))) for part in ("low", "high", "se")]
+    stem, ending, _ = split_name(name, endings_in(labels or {}))
+    return ["_".join(filter(None, (stem, part, ending))) for part in INTERVAL_WORDS]
 
 
-def with_intervals(names: Iterable[str]) -> dict[str, bool]:
+def with_intervals(names: Iterable[str], labels: Mapping[str, str] | None = None) -> dict[str, bool]:
     """Return the names to show, and for each whether it has an interval.
 
-    An interval is shown with its estimate, so the names of its ends and of its standard error are left out.
+    An interval is shown with its estimate, so the names of its ends and of its standard error are left out. The
+    result's `labels` hold its plugin's own units.
     """
     given = dict.fromkeys(names)
     estimates, parts_of_intervals = set(), set()
     for name in given:
-        low, high, standard_error = interval_names(name)
+        low, high, standard_error = interval_names(name, labels)
         if low in given and high in given:
             estimates.add(name)
             parts_of_intervals |= {low, high, standard_error}
@@ -237,13 +231,6 @@ def filled_columns(rows: Sequence[Row]) -> list[str]:
     if not rows:
         return []
     return [name for name in rows[0] if not all(is_empty(row[name]) for row in rows)]
-
-
-def _stem_and_ending(name: str) -> tuple[str, str]:
-    for ending in _UNITS:
-        if name.endswith(f"_{ending}"):
-            return name.removesuffix(f"_{ending}"), ending
-    return name, ""
 
 
 def _column_decimals(sizes: Sequence[float], is_percent: bool) -> int:
@@ -262,12 +249,12 @@ def _column_decimals(sizes: Sequence[float], is_percent: bool) -> int:
     return decimals
 
 
-def _interval_decimals(value: float, low: float, high: float, scale: float) -> int | None:
+def _interval_decimals(value: float, low: float, high: float, shown: Shown) -> int | None:
     """Return the decimals that show the margin of error to two digits, or None if there is no margin."""
     if not high > low:
         return None
-    decimals = _decimals((high - low) * scale / 2, _MARGIN_OF_ERROR_DIGITS)
-    numbers = (value * scale, low * scale, high * scale)
+    decimals = _decimals((high - low) * shown.scale / 2, _MARGIN_OF_ERROR_DIGITS)
+    numbers = (shown.scaled(value), shown.scaled(low), shown.scaled(high))
     # Drop each last decimal that would be 0 in all three numbers.
     while decimals and all(abs(round(number, decimals - 1) - number) < 1e-9 for number in numbers):
         decimals -= 1

@@ -83,7 +83,7 @@ def _write_table(page: Page, rows: Sequence[Row], display: Display) -> None:
 
 def _number_look(name: str, shown: Shown, values: Sequence[Any]) -> str:
     """Return the look of a column's numbers, or "" if it has none. The cells hold the numbers unrounded."""
-    sizes = sorted(abs(value * shown.factor) for value in values if is_number(value))
+    sizes = sorted(abs(shown.converted(value)) for value in values if is_number(value))
     if not sizes:
         return ""
     if is_plain_number(name):

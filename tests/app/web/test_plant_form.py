@@ -80,6 +80,7 @@ def descriptions(draw, guides):
         "id": "any",
         **draw(st.fixed_dictionaries({"name": WORDS}, optional=general)),
         "units": [{"id": unit_id, **draw(unit)} for unit_id in ids],
+        "present": [],  # No built-in guide is optional, so test_optional_guides.py tests these.
         "shared": entries({}, {"label": WORDS}),
         "repeats": entries({"labels": st.lists(WORDS, min_size=1, max_size=3)}, {}),
         "absent": entries({}, {"reason": PROSE}),

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -82,13 +83,21 @@ def test_a_name_that_could_not_work_is_refused(cli, arguments, message):
         ("fish-ladder.toml", "9-10 =", "10 =", "must cover each score from 0 to 10"),
         ("fish-ladder.toml", "{ 0 = 10, 20", "{ 5 = 10, 20", "must start at 0 years"),
         ("fish-ladder.toml", '"fish-ladder"', '"turbine"', 'already the guide "turbine"'),
-        ("__init__.py", "HOOK_VERSION = 2", "HOOK_VERSION = 3", "The whole plugin needs version 3"),
-        ("__init__.py", "HOOK_VERSION = 2", "HOOK_VERSION = '1'", "a whole number"),
+        ("__init__.py", "HOOK_VERSION = 3", "HOOK_VERSION = 4", "The whole plugin needs version 4"),
+        ("__init__.py", "HOOK_VERSION = 3", "HOOK_VERSION = '1'", "a whole number"),
         ("__init__.py", "register_readers", "register_reader", "'register_reader'; the hooks are register_"),
         ("__init__.py", '"fish-ladder days"', '"hydrology duration"', "has a name that is taken"),
         ("__init__.py", 'ReportKind("fish-ladder"', 'ReportKind("public"', "has a name that is taken"),
         ("__init__.py", "method:days", "method:Inputs", "not marked with @method"),
         ("method.py", "    limit:", "    out:", "a name that is not taken"),
+        ("method.py", "gauge.csv", "lost.csv", 'fails: It needs "lost.csv"'),
+        ("method.py", "900cfs", "900", '`fish-ladder days gauge.csv --limit 900` fails: "900" has no unit'),
+        ("method.py", "--limit 9", "--limt 9", 'no option --limt. Did you mean "--limit"'),
+        ("method.py", " 900cfs", "", "--limit has no value"),
+        ("method.py", " 900cfs", " 900 cfs", 'no input for "cfs"'),
+        ("method.py", " 900cfs", " '900cfs", "not closed"),
+        ("method.py", 'record["flow"]', 'record["flo"]', "KeyError: 'flo', at method.py, line 37"),
+        ("examples/gauge.csv", "(cfs)", "(MW)", "fails: gauge.csv"),
         ("reader.py", "return []", "pass", "must return [] for a plain table"),
         ("report.py", "dossier: Dossier", "", "too many positional arguments"),
         ("report.py", "from hydroassess", "from nowhere", "ModuleNotFoundError"),
@@ -107,7 +116,8 @@ def test_check_names_each_fault(cli, file, old, new_, message):
 @pytest.mark.parametrize(
     ("file", "old", "new_", "message"),
     [
-        ("__init__.py", "HOOK_VERSION = 2", "", "does not say which hooks"),
+        ("__init__.py", "HOOK_VERSION = 3", "", "does not say which hooks"),
+        ("method.py", "gauge.csv --limit 900cfs", "", "its example is blank"),
         ("fish-ladder.toml", "weight = 1.0 ", "weight = 30", "will swamp"),
         ("fish-ladder.toml", "weight = 3.0", "weight = 75", "over fiftyfold"),
         ("fish-ladder.toml", 'kind = "physical"', "", "no finding there is critical"),
@@ -119,6 +129,34 @@ def test_check_warns_of_likely_slips(cli, file, old, new_, message):
     edit(cli, file, old, new_)
     (warning,) = cli.json("plugins check hydroassess-fish-ladder")["warnings"]
     assert message in warning
+
+
+def outcomes(result):
+    return [row["outcome"] for row in result["tables"]["examples"]]
+
+
+def test_an_example_writes_only_to_a_temporary_folder(cedar, monkeypatch):
+    new(cedar, ["method"])
+    monkeypatch.setenv("HYDROASSESS_DB", str(cedar.folder / "hydroassess.db"))
+    outputs = f"--units=us --column flow=@cfs --out {(cedar.folder / 'days.xlsx').as_posix()}"
+    edit(cedar, "method.py", "900cfs", f"900cfs {outputs}")
+    before = cedar.snapshot()
+    assert outcomes(cedar.json("plugins check hydroassess-fish-ladder")) == ["ran"]
+    assert cedar.snapshot() == before and Path.cwd() == cedar.folder
+
+
+def test_the_command_also_finds_a_result_that_cannot_be_shown(cli):
+    new(cli, ["method"])
+    edit(cli, "method.py", "*record.outline(excess)", "[1, 2, 3], [1, 2]")
+    assert "days gauge.csv --limit 900cfs` fails" in cli.refused("plugins check hydroassess-fish-ladder")
+
+
+def test_a_plugin_for_earlier_hooks_is_sound_without_its_examples_files(cli):
+    folder = new(cli, ["method"])
+    edit(cli, "__init__.py", "HOOK_VERSION = 3", "HOOK_VERSION = 2")
+    edit(cli, "method.py", "gauge.csv", "gauge.rdb")
+    assert outcomes(cli.json("plugins check hydroassess-fish-ladder")) == ["not run"]
+    assert check_plugin(folder).warnings == []
 
 
 def test_check_takes_the_source_over_an_installed_copy_and_sees_clashes_with_others(cli, install):

@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+from functools import partial
 
 import pytest
 
@@ -77,7 +78,7 @@ def cells(dossier):
 
 @pytest.fixture
 def spillway(cedar, install):
-    problem, records, scorecard, hook = examples("plugins.md", "python")[5:]
+    problem, records, scorecard, hook = examples("plugins.md", "python")[5:9]
     site = install("spillway", code=hook.replace("hydroassess_spillway.gates", "spillway_gates") + MORE_HOOKS)
     (site / "spillway_gates.py").write_text("\n".join([problem, records, scorecard, MORE_CODE]))
     yield site
@@ -95,8 +96,14 @@ def time_gates_on_two_laptops(cli):
     cli("spillway lift --gate south --minutes 9 --db other.db")
 
 
-def test_the_plugin_is_sound(cli, spillway):
-    assert len(cli.json("plugins check spillway")["tables"]["declarations"]) == 6
+def test_the_plugin_is_sound(cli, spillway, demo, monkeypatch):
+    copy_demo = partial(shutil.copytree, demo.folder, dirs_exist_ok=True)
+    monkeypatch.setattr("hydroassess_app.demo.run.run_demo", copy_demo)  # The real one is slow, and has its own tests.
+    tables = cli.json("plugins check spillway")["tables"]
+    assert len(tables["declarations"]) == 6
+    # `repairs` reads the demo's plant, and `gate` reads the record that the example of `lift` has stored.
+    assert [row["method"] for row in tables["examples"] if row["outcome"] != "ran"] == ["spillway peak"]
+    assert lifts(cli) == {}
 
 
 def test_it_keeps_its_own_records_and_reads_them_back(cli, spillway):

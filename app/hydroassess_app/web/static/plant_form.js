@@ -13,6 +13,7 @@ const choices = JSON.parse(form.dataset.choices);
 
 const UNIT_LISTS = "[name$='_units']";
 const GROUP_LISTS = "[name^='groups_']";
+const OPTIONAL_LISTS = "[name^='having_']";
 
 function fieldOf(row, name) {
   return row.querySelector(`[name="${name}"]`);
@@ -113,6 +114,15 @@ function rewriteEntries(newIds) {
       field.closest(".entry").remove();
     }
   }
+  for (const field of [...form.querySelectorAll(OPTIONAL_LISTS)].filter(isAffected)) {
+    field.value = rewritten(field.value).join("+");
+    // Only the removed unit had this optional component, and a blank list would give it to all the others.
+    if (!field.value) {
+      const how = field.closest(".arranged").querySelector("select");
+      how.value = "none";
+      showArrangement(how);
+    }
+  }
   for (const field of [...form.querySelectorAll(GROUP_LISTS)].filter(isAffected)) {
     const groups = split(field.value, /[,;]/).map(rewritten);
     const stillShared = groups.filter((group) => group.length > 1);
@@ -130,7 +140,12 @@ function rewriteEntries(newIds) {
 function showArrangement(how) {
   const box = how.closest(".arranged");
   box.querySelector(GROUP_LISTS).hidden = how.value !== "groups";
-  box.querySelector("[name^='reason_']").hidden = how.value !== "none";
+  const unitsOfOptional = box.querySelector(".having");
+  if (unitsOfOptional) {
+    unitsOfOptional.hidden = how.value === "none";
+  } else {
+    box.querySelector("[name^='reason_']").hidden = how.value !== "none";
+  }
 }
 
 function addEntry(section) {
@@ -140,7 +155,7 @@ function addEntry(section) {
 }
 
 function removeEntry(row) {
-  row.closest(".entries").querySelector(".add").focus();
+  (row.closest(".entries").querySelector(".add") ?? form.querySelector(".save button")).focus();
   row.remove();
 }
 

@@ -37,7 +37,7 @@ def list_guides(db: PathLike | None = None) -> Result:
     rows = []
     for key, guide in registry.guides.items():
         plugin, _ = registry.source_of(guide)
-        row = guide.model_dump(include={"key", "name", "version", "weight", "source"})
+        row = guide.model_dump(include={"key", "name", "version", "weight", "source", "optional"})
         row["plugin"] = plugin.name
         row["replaces"] = registry.catalog.originals[key].version if guide.replaces else None
         rows.append(row)
@@ -89,6 +89,7 @@ def show_guide(key: str, variant: str | None = None, db: PathLike | None = None)
     figures = {
         **guide.model_dump(include={"key", "name", "version", "weight", "source", "taxonomy", "discipline", "scope"}),
         "excludes": guide.excludes,
+        "optional": guide.optional,
         "variant": chosen,
         "variants": variants,
         "chart_rule": CHART_RULE,

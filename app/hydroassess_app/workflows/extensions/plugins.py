@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hydroassess.errors import InputError, quoted
 from hydroassess.files import replacing
+from hydroassess.framework.example_runs import EXAMPLES_FOLDER
 from hydroassess.framework.hookspecs import HOOK_VERSION
 from hydroassess.framework.registry import HOST_COMMANDS, Plugin, Registry
 from hydroassess.framework.result import Result
@@ -47,6 +48,7 @@ def _plugin_row(plugin: Plugin, guide_order: list[str]) -> dict[str, object]:
         "methods": [command.path for command in plugin.commands],
         "readers": [reader.name for reader in plugin.readers],
         "reports": [kind.key for kind in plugin.reports],
+        "units": [unit.name for unit in plugin.units],
     }
     if not plugin.problems:
         status = "ok"
@@ -102,6 +104,8 @@ def _files_of(name: str, kinds: Sequence[str]) -> dict[str, str]:
     for kind in kinds:
         if kind != "guide":
             files[f"{source}/{kind}.py"] = f"{kind}.py"
+    if "method" in kinds:
+        files[f"{source}/{EXAMPLES_FOLDER}/gauge.csv"] = "gauge.csv"
     files[f"tests/test_{_package(name)}.py"] = "tests.py"
     return files
 

@@ -33,6 +33,7 @@ Facts = dict[tuple[str, ...], Any]
 
 _TABLES_OF_TEXT = ("history", "constraints")
 _TABLES_OF_EQUIPMENT = {
+    "present": "presence",
     "shared": "sharing",
     "repeats": "repeats",
     "absent": "absent equipment",

@@ -74,7 +74,7 @@ _SHARED = """\
 # The command `guides list` names the components, and `guides show KEY` names their parts.
 # In each entry, leave out `units` to mean all of them.
 
-# Equipment that serves several units is scored once.
+{optional}# Equipment that serves several units is scored once.
 {usual}# [[shared]]
 # component = "transformer"
 # units = ["1", "2"]
@@ -110,6 +110,18 @@ _SHARED = """\
 # component = "penstock"
 # weight = 3.0
 # reason = "A long exposed penstock above the powerhouse."
+"""
+_OPTIONAL = """\
+# An optional component: {name}. It is assessed only if you remove the # from these lines.
+# [[present]]
+# component = "{key}"
+# units = "all"
+{sharing}
+"""
+_SHARED_OPTIONAL = """\
+# [[shared]]
+# component = "{key}"
+# units = "all"
 """
 
 
@@ -196,11 +208,15 @@ def _file_text(
     text = _filled(top, general)
     for unit in units:
         text += _filled(_UNIT, unit)
-    usually_shared = ""
+    usually_shared = optional = ""
     for guide in guides:
-        if guide.usually_shared and len(units) > 1:
+        is_shared = guide.usually_shared and len(units) > 1
+        if guide.optional:
+            sharing = _SHARED_OPTIONAL.format(key=guide.key) if is_shared else ""
+            optional += _OPTIONAL.format(name=guide.name, key=guide.key, sharing=sharing)
+        elif is_shared:
             usually_shared += f'[[shared]]\ncomponent = "{guide.key}"\nunits = "all"\n\n'
-    return text + _SHARED.format(usual=usually_shared)
+    return text + _SHARED.format(usual=usually_shared, optional=optional)
 
 
 def _filled(template: str, values: Mapping[str, Any]) -> str:

@@ -9,9 +9,10 @@ from hydroassess.assessment.guides.model import Guide
 from hydroassess.assessment.layout import ALL_UNITS
 from hydroassess.assessment.names import unit_set
 from hydroassess.assessment.plants.model import Installed, Plant, Selection, Shared, Unit
+from hydroassess.assessment.plants.optional import units_with_optional
 from hydroassess.tabular.unit_names import unit_key
 
-TABLES_WITH_UNITS = ("shared", "repeats", "absent", "installed")
+TABLES_WITH_UNITS = ("present", "shared", "repeats", "absent", "installed")
 
 
 def nameplate(unit: Unit) -> tuple[str, float]:
@@ -33,7 +34,23 @@ def likely_pairs(theirs: Sequence[Unit], ours: Sequence[Unit]) -> dict[str, str]
 
 
 def with_units_of(ours: Plant, theirs: Plant, wanted: Collection[str]) -> Plant:
-    """Return our description with those of their `wanted` units that it lacks, and what they say of those units."""
+    """Return our description with those of their `wanted` units that it lacks, and what they say of those units.
+
+    Each wanted unit also gets the optional components that they give it, so that their scores for those still count.
+    """
+    return _with_optional_components_of(_with_added_units(ours, theirs, wanted), theirs, wanted)
+
+
+def _with_optional_components_of(ours: Plant, theirs: Plant, wanted: Collection[str]) -> Plant:
+    wanted_units = {unit.id for unit in ours.units}.intersection(wanted)
+    for entry in theirs.present:
+        lacking = wanted_units.intersection(entry.units) - units_with_optional(ours).get(entry.component, set())
+        if lacking:
+            ours = ours.model_copy(update={"present": (*ours.present, _for_units(entry, lacking))})
+    return ours
+
+
+def _with_added_units(ours: Plant, theirs: Plant, wanted: Collection[str]) -> Plant:
     known = {unit.id for unit in ours.units}
     added = [unit for unit in theirs.units if unit.id in wanted and unit.id not in known]
     if not added:
@@ -49,7 +66,7 @@ def with_units_of(ours: Plant, theirs: Plant, wanted: Collection[str]) -> Plant:
 
 
 def with_every_unit(descriptions: Sequence[Plant]) -> Plant:
-    """Return the first description that has the most units, with any unit that only the others have."""
+    """Return the first description that has the most units, with any unit or optional component of the others."""
     combined = max(descriptions, key=lambda description: len(description.units))
     for other in descriptions:
         combined = with_units_of(combined, other, [unit.id for unit in other.units])

@@ -279,6 +279,7 @@ class Guide(Document):
     """How one component is scored. Its weight is W(i).
 
     `origin` is not written in the file. The catalog sets it, and leaves it blank for a built-in guide.
+    An `optional` guide applies only to the plants that ask for it.
     `excludes` tells the plant's owner what a good score does not vouch for. Reports show it under their limits.
     """
 
@@ -293,6 +294,7 @@ class Guide(Document):
     source: WeightSource = "default"
     order: int = 1000
     discipline: Literal["civil", "mechanical", "electrical", "controls"] | None = None
+    optional: Annotated[bool, Field(strict=True)] = False
     usually_shared: bool = False
     scope: Line = ""
     excludes: Line = ""

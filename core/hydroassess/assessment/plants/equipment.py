@@ -1,7 +1,8 @@
 """The equipment to be scored, which follows from one plant description and one set of guides.
 
-Each unit starts with one of every part in every guide. The plant file's entries then change that list. `absent` removes
-parts, `shared` makes one part serve several units, and `repeats` makes several labelled copies of a part.
+Each unit starts with one of every part in every guide that is not optional. The plant file's entries then change that
+list. `present` adds an optional component, `absent` removes parts, `shared` makes one part serve several units, and
+`repeats` makes several labelled copies of a part.
 """
 
 from __future__ import annotations
@@ -14,8 +15,11 @@ from typing import NamedTuple, TypeVar
 
 from hydroassess.assessment.guides.model import DATA_QUALITY, Guide, Parameter, Part, Test
 from hydroassess.assessment.layout import ALL_UNITS, INSTALLED, NOTES
-from hydroassess.assessment.names import spellings_of_label, unit_set
+from hydroassess.assessment.names import find, spellings_of_label, unit_set
+from hydroassess.assessment.plants import optional
 from hydroassess.assessment.plants.model import Installed, Plant
+from hydroassess.errors import nearest
+from hydroassess.problems import as_problem
 from hydroassess.text import fold_name, natural
 
 OVERRIDDEN = "plant"  # the `source` of a weight that the plant file sets
@@ -94,9 +98,10 @@ class Equipment:
     Attributes
     ----------
     guides
-        The guides in the order of their `order` keys, with the plant file's weights in place.
+        The guides in the order of their `order` keys, with the plant file's weights in place. An optional guide is
+        among them only if the plant asks for it.
     plain_guides
-        The guides as they were given, without those weights.
+        The same guides as they were given, without those weights.
     years
         The years of installation that earlier visits entered.
     expected
@@ -105,11 +110,13 @@ class Equipment:
 
     def __init__(self, plant: Plant, guides: Mapping[str, Guide], years: Mapping[Item, int] | None = None) -> None:
         self.plant = plant
-        self.plain_guides = dict(guides)
+        self.plain_guides = optional.guides_taken(plant, guides)
         self.years = dict(years or {})
         self.units = {unit.id: unit for unit in plant.units}
-        ordered = sorted(guides.values(), key=lambda guide: (guide.order, guide.key))
+        ordered = sorted(self.plain_guides.values(), key=lambda guide: (guide.order, guide.key))
         self.guides = {guide.key: self._with_overrides(guide) for guide in ordered}
+        self._not_taken = [guide for key, guide in guides.items() if key not in self.guides]
+        self._units_with_optional = optional.units_with_optional(plant)
 
         # Indexes, because a large plant has thousands of parts to look up.
         self._unit_position = {unit: position for position, unit in enumerate(self.units)}
@@ -134,9 +141,26 @@ class Equipment:
         return (
             unit in self.units
             and (component, part, self.units[unit].turbine) in self._types
+            and not self.lacks_optional(unit, component)
             and (unit, component, "") not in self._absent
             and (unit, component, part) not in self._absent
         )
+
+    def lacks_optional(self, unit: str, component: str) -> bool:
+        """Whether this is an optional component that the plant asks for only on other units."""
+        return component in self._units_with_optional and unit not in self._units_with_optional[component]
+
+    def find_guide(self, text: str) -> Guide:
+        """Return the guide of the component that a user names. Raises a ValueError that says what to do."""
+        try:
+            guide = find(text, [*self.guides.values(), *self._not_taken], "a component")
+        except ValueError as error:
+            if nearest(text, self.guides) is not None:
+                raise
+            raise ValueError(optional.with_hint_of_optional(as_problem(error))) from None
+        if guide.key not in self.guides:
+            raise ValueError(optional.score_not_taken(guide.key))
+        return guide
 
     def holds(self, item: Item) -> bool:
         """Whether each of the item's units has such a part."""

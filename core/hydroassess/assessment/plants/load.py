@@ -27,10 +27,12 @@ from hydroassess.assessment.plants.model import (
     Installed,
     Override,
     Plant,
+    Present,
     Repeats,
     Selection,
     Shared,
 )
+from hydroassess.assessment.plants.optional import guides_taken, not_taken
 from hydroassess.assessment.plants.turbine_types import check_turbines_have_parts
 from hydroassess.errors import InputError, nearest, quoted, suggest
 from hydroassess.problems import Problem, as_problem
@@ -45,6 +47,7 @@ _MOST_YEARS_UNTIL_COMMISSIONING = 10  # for a unit that is still being built
 Entry = Selection | Override
 TurbinesByUnit = Mapping[str, tuple[str, ...]]  # A unit has one type, or any type if the file does not say which.
 _TABLES: dict[str, type[Entry]] = {
+    "present": Present,
     "shared": Shared,
     "repeats": Repeats,
     "absent": Absent,
@@ -99,6 +102,9 @@ def _checked(source: Source, guides: Mapping[str, Guide]) -> LoadedPlant:
     if faults:
         raise source.refusal(faults)
 
+    guides = guides_taken(plant, guides)
+    if faults := list(_entries_for_components_not_taken(plant, guides)):
+        raise source.refusal(faults)
     check_turbines_have_parts(plant, guides)
 
     # This comes before the next check, which lists every part.
@@ -178,8 +184,10 @@ def _entry_with_keys(
     keys: dict[str, Any] = {}
     field = "component"  # the field that is being looked up, and so the place of a fault
     try:
-        guide = _find_guide(entry.component, guides)
+        guide = _find_guide(entry, guides)
         keys[field] = guide.key
+        if isinstance(entry, Present):
+            _check_is_a_whole_optional_component(entry, guide)
         units = tuple(turbines)
         if isinstance(entry, Selection):
             field = "units"
@@ -200,15 +208,47 @@ def _entry_with_keys(
     return entry.model_copy(update=keys)
 
 
-def _find_guide(component: str, guides: Mapping[str, Guide]) -> Guide:
+def _check_is_a_whole_optional_component(entry: Present, guide: Guide) -> None:
+    if not guide.optional:
+        message = (
+            f'The component "{guide.key}" is not optional, so every unit has it. Remove this entry. '
+            "If some units lack the component, list it as absent from those."
+        )
+        raise ValueError(Problem("component-not-optional", message))
+    if entry.part:
+        message = "This entry is for a whole component. Remove its part, and list any part that is lacking as absent."
+        raise ValueError(Problem("part-of-optional-component", message))
+
+
+def _entries_for_components_not_taken(plant: Plant, taken: Mapping[str, Guide]) -> Iterator[Fault]:
+    """Such an entry would do nothing, although its author must expect the component to be assessed."""
+    for table in ("shared", "repeats", "installed", "weights"):
+        for index, entry in enumerate(getattr(plant, table)):
+            if entry.component not in taken:
+                yield Fault((table, index, "component"), not_taken(entry.component))
+
+
+def _find_guide(entry: Entry, guides: Mapping[str, Guide]) -> Guide:
     try:
-        return find(component, guides.values(), "a component")
+        return find(entry.component, guides.values(), "a component")
     except ValueError as error:
-        if nearest(component, guides) is not None:
+        if isinstance(entry, Present):
+            raise ValueError(_optional_guide_missing(entry.component, guides)) from None
+        if nearest(entry.component, guides) is not None:
             raise
         problem = as_problem(error)
         message = f"{problem.message} If its guide comes from a plugin, install that plugin."
         raise ValueError(problem.changed(message=message)) from None
+
+
+def _optional_guide_missing(component: str, guides: Mapping[str, Guide]) -> Problem:
+    message = (
+        f"No guide for {quoted(component)} is installed, so the indicators would leave it out. "
+        "If its guide comes from a plugin, install that plugin. Otherwise correct the name, or remove this entry."
+    )
+    if optional_keys := [key for key, guide in guides.items() if guide.optional]:
+        message += f" The optional guides here are: {', '.join(optional_keys)}."
+    return Problem("guide-not-installed", message)
 
 
 def _find_weighted_parameter(entry: Override, guide: Guide) -> str:

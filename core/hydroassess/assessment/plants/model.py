@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from hydroassess.assessment.documents import Document, Line, Name, Prose, Weight
 from hydroassess.assessment.layout import ALL_UNITS, TURBINES
-from hydroassess.engineering.quantities import parse_quantity
+from hydroassess.engineering.quantities import is_in_an_added_unit, parse_quantity
 from hydroassess.errors import quoted, suggest
 from hydroassess.problems import Problem
 from hydroassess.text import fold_key
@@ -69,6 +69,10 @@ def _quantity(unit: str, largest: str) -> BeforeValidator:
     def check(text: Any) -> Any:
         if text == "":
             raise ValueError(Problem("blank-value", f'It is blank. Fill it in with its unit, as in "32 {unit}".'))
+        if is_in_an_added_unit(text):
+            # The description is stored as it was written, and must still open where that plugin is not installed.
+            message = f'{quoted(text)} is in a unit that a plugin adds. Give it in a built-in unit, such as "{unit}".'
+            raise ValueError(Problem("unit-from-a-plugin", message))
         if not 0 < parse_quantity(text, unit) <= parse_quantity(largest, unit):
             message = f"{quoted(text)} is not between 0 and {largest}. Check the number and its unit."
             raise ValueError(Problem("out-of-range", message))
@@ -125,6 +129,10 @@ class Absent(Selection):
     reason: Line = ""
 
 
+class Present(Selection):
+    """An optional component that these units have."""
+
+
 class Installed(Selection):
     """The year in which some equipment was installed, if it is newer than its unit."""
 
@@ -177,6 +185,7 @@ class Plant(Document):
     history: History = History()
     constraints: Constraints = Constraints()
     units: tuple[Unit, ...] = Field(min_length=1, max_length=MAX_UNITS)
+    present: tuple[Present, ...] = ()
     shared: tuple[Shared, ...] = ()
     repeats: tuple[Repeats, ...] = ()
     absent: tuple[Absent, ...] = ()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hydroassess import Command, hookimpl
 
-HOOK_VERSION = 2
+HOOK_VERSION = 3
 
 
 @hookimpl

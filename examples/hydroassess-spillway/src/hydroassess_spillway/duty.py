@@ -27,7 +27,7 @@ class Inputs:
 
 @method(
     title="Spillway duty",
-    example="gauge.rdb --turbine-flow 900cfs --gate-flow 2000cfs --gates 3",
+    example="gauge.csv --turbine-flow 900cfs --gate-flow 2000cfs --gates 3",
     labels={"spill_share": "Time in spill (%)", "share": "Time (%)", "no_spare_h": "Time with no gate to spare"},
 )
 def duty(inputs: Inputs) -> Result:
