@@ -18,7 +18,7 @@ from playwright.sync_api import expect, sync_playwright
 HERE = Path(__file__).resolve().parent
 HYDROASSESS = [sys.executable, "-m", "hydroassess_app"]
 PICTURES = {"home": "/", "plant": "/plants/larch"}
-COLOURS = 128  # so that each file stays small
+COLOURS = 256  # so that each file stays small
 
 
 @contextmanager
@@ -47,7 +47,7 @@ def main():
             page.goto(address)
             expect(page.locator("[data-fill-from]")).to_have_count(0, timeout=300_000)
             picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-            picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(HERE / f"{name}.png", optimize=True)
+            picture.quantize(COLOURS).save(HERE / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":
