@@ -97,8 +97,8 @@ def save(site: ThisSite, who: Who, slug: str, edited: EditedRows) -> Response:
         conflicts = [{**conflict._asdict(), "time": time_in_words(conflict.time)} for conflict in saved.conflicts]
         return JSONResponse({"conflicts": conflicts}, 409)
     table = measure_table(visit.plant, date=visit.date, team=visit.team, db=site.path)
-    warnings = worded(saved.result.warnings)
-    return JSONResponse({"stored": saved.result.figures["stored"], "warnings": warnings, "rows": _rows_of(table)})
+    outcome = {"stored": saved.result.figures["stored"], "warnings": worded(saved.result.warnings)}
+    return JSONResponse({**outcome, "ids": saved.ids, "rows": _rows_of(table)})
 
 
 @router.get("/workbook.{suffix}")

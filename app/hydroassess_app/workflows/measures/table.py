@@ -57,9 +57,10 @@ class ChangedMeasure(NamedTuple):
 
 
 class SavedMeasures(NamedTuple):
-    """If there is any conflict, nothing was stored, and there is no result."""
+    """If there is any conflict, nothing was stored, and there is no result. `ids` has each row's id."""
 
     result: Result | None
+    ids: dict[int, str]
     conflicts: list[ChangedMeasure]
 
 
@@ -105,10 +106,10 @@ def save_measure_rows(
         answers = in_todays_names(store.unit_names(dossier.plant), list(typed.values()), "")
         conflicts = _changed_since_shown(store, dossier, dict(zip(typed, answers, strict=True)))
         if conflicts:
-            return SavedMeasures(None, conflicts)
+            return SavedMeasures(None, {}, conflicts)
         # Each row now starts from what is stored, so it can lose nothing that its author has not seen.
         result = store_answers(store, dossier, answers, reader.problems, author_of(by), settle=True)
-    return SavedMeasures(result, [])
+    return SavedMeasures(result, {number: id_of(answer) for number, answer in typed.items()}, [])
 
 
 def _changed_since_shown(store: Store, dossier: Dossier, answers: Mapping[int, Answer]) -> list[ChangedMeasure]:

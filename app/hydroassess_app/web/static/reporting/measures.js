@@ -49,8 +49,18 @@ function offerNames(event) {
   document.getElementById("names").replaceChildren(...names.map((value) => element("option", { value })));
 }
 
-function load(served) {
-  rows = served.map((row, index) => ({ ...row, ...storedRow(row.cells), number: index + 1 }));
+// A measure keeps its row's number when the table is saved. Otherwise the next thing typed could go to another measure.
+// `ids` has the id that the server gave to each row that was sent, by the row's number.
+function load(served, ids = {}) {
+  const numbers = new Map(rows.map((row) => [(ids[row.number] ?? row.cells.id).toLowerCase(), row.number]));
+  let lastNumber = rows.at(-1)?.number ?? 0;
+  rows = served.map((row) => {
+    const id = row.cells.id.toLowerCase();
+    const number = numbers.get(id) ?? ++lastNumber;
+    numbers.delete(id);
+    return { ...row, ...storedRow(row.cells), number };
+  });
+  rows.sort((one, other) => one.number - other.number);
 }
 
 function applyFilter() {
@@ -192,7 +202,7 @@ async function save() {
     const conflicts = reply.conflicts.map((conflict) => conflictOver(rowNumbered(conflict.row), conflict, draw));
     showConflicts(`${count(conflicts.length, "measure")} changed while you were editing`, ...conflicts);
   } else {
-    load(reply.rows);
+    load(reply.rows, reply.ids);
     applyFilter();
     keepingFocus(draw);
     showWarnings(reply.warnings);
