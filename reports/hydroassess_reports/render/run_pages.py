@@ -45,7 +45,7 @@ def run_report(run: Run, units: str) -> Report:
     if isinstance(run.result, ResultWithDocument):
         document = run.result.document(units)
         return numbered(document) if has_contents(document) else document
-    return Report(run.title, subtitle_of(run), list(run_blocks(run, units, 1)), marking="")
+    return Report(run.title, subtitle_of(run) or run.version, list(run_blocks(run, units, 1)), marking="")
 
 
 def subtitle_of(run: Run) -> str:

@@ -179,6 +179,17 @@ def test_questions_are_answered_by_choosing_and_a_run_is_cancelled(cli, open_pag
         expected = cli.json("hydrology duration odd.csv --date-order dmy --column", "flow=Right bank@cfs")
         assert figures_of(page) == expected["figures"]
 
+        cli.add_plant()
+        page.goto(page.url)
+        page.get_by_label("Store this result with a plant").select_option("cedar")
+        page.get_by_role("button", name="Store", exact=True).click()
+        page.get_by_role("link", name="run ").click()
+        expect(page.get_by_role("button", name="Withdraw")).to_be_visible()
+        check(page)
+        page.get_by_role("link", name="What was read").click()
+        expect(page.get_by_role("link", name="Back to the result")).to_be_visible()
+        check(page)
+
         page.goto("/methods/silt/wait?until=never")
         page.get_by_role("button", name="Run", exact=True).click()
         expect(page.get_by_text("25% is done")).to_be_visible()

@@ -208,6 +208,7 @@ def test_a_long_run_holds_up_no_save_and_sees_the_store_as_it_was(cedar, client,
     page = finished(client, waiting)
     assert figures(client, page) == {"visits": 1, "pci": [before]}
     assert "This page stays in the office." in page.text
+    assert "This page stays in the office." in client.get(link(page, "Web page")).text
     assert figures(client, send(client, "/methods/silt/wait", None, until="go"))["pci"][0] < before
 
 

@@ -14,6 +14,8 @@ from urllib.parse import urlencode
 from hydroassess.errors import InputError, OperationError
 from hydroassess.framework.methods.description import Description
 from hydroassess.framework.registry import Registry
+from hydroassess.framework.runs import Run
+from hydroassess.framework.stored import StoredPlant
 from hydroassess.problems import as_problem
 from hydroassess_app.workflows.methods.running import load_method
 from hydroassess_reports.render.input_labels import name_of_flag
@@ -68,6 +70,14 @@ class MethodCatalog:
     def in_words(self, text: str) -> str:
         """Return help text for a page. It may name a method or a word in backticks, which become quotes."""
         return _IN_BACKTICKS.sub(lambda match: f'"{self.title(match[1]) or match[1]}"', text)
+
+    def names_other_plants(self, run: Run) -> bool:
+        """Some methods are for one plant or for all, such as a plan. With no plant, such a run is of them all."""
+        if run.plant or not self.title(run.method):
+            return False
+        description = self.description(run.method)
+        reads_every_plant = any(input.kind is StoredPlant and input.is_list for input in description.stored)
+        return reads_every_plant or not description.for_plants
 
     def listing(self) -> Listing:
         commands = [command for command, _ in self._registry.commands.values()]

@@ -14,7 +14,6 @@ from fastapi.responses import JSONResponse
 
 from hydroassess.errors import InputError
 from hydroassess.framework.result import NextStep
-from hydroassess.framework.runs import Run
 from hydroassess.framework.stored import StoredPlant
 from hydroassess.problems import Problem
 from hydroassess_app.web.methods import tasks
@@ -226,17 +225,8 @@ def _status(site: Site, run: str) -> StoredRunStatus:
 
 def _shared(view: ResultView, desk: Desk, address: str, units: str) -> Mapping[str, Any]:
     formats = {suffix: words for suffix, words in _FORMATS.items() if suffix != "pdf" or _has_pdf()}
-    stays = _names_other_plants(desk, view.run) and view.marking != ""
+    stays = desk.catalog.names_other_plants(view.run) and view.marking != ""
     return {"view": view, "address": address, "units": units, "formats": formats, "stays_in_the_office": stays}
-
-
-def _names_other_plants(desk: Desk, run: Run) -> bool:
-    """Some methods are for one plant or for all, such as a plan. Without a plant, such a run is of the whole store."""
-    if run.plant or not desk.catalog.title(run.method):
-        return False
-    description = desk.description(run.method)
-    reads_every_plant = any(input.kind is StoredPlant and input.is_list for input in description.stored)
-    return reads_every_plant or not description.for_plants
 
 
 @cache
@@ -248,7 +238,7 @@ def _table_page(
     request: Request, site: Site, desk: Desk, source: tasks.RunSource, address: str, name: str, page: int, units: str
 ) -> Response:
     shown = desk.jobs.errand(partial(tasks.make_table_page, source, name, page, units))
-    stays = _names_other_plants(desk, shown.run)
+    stays = desk.catalog.names_other_plants(shown.run)
     return site.page(request, "methods/table", page=shown, address=address, units=units, stays_in_the_office=stays)
 
 

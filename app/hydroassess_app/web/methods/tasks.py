@@ -31,10 +31,12 @@ from hydroassess_app.workflows.methods.file_outline import FileOutline, outline_
 from hydroassess_app.workflows.methods.running import Outputs, load_method, perform, store_finished_run
 from hydroassess_app.workflows.methods.runs import stored_run
 from hydroassess_app.workflows.reports.templates import look_of
+from hydroassess_reports.render import formats
 from hydroassess_reports.render.run_files import run_file
 
 _RUN_FILE = "run.pickle"
 _SECONDS_BETWEEN_REPORTS = 0.2
+_OFFICE_ONLY = "This page stays in the office. It names other plants, or reveals their figures."
 
 
 class KeptRun(NamedTuple):
@@ -130,7 +132,11 @@ def make_table_page(source: RunSource, name: str, number: int, units: str, _: As
 
 
 def write_file(source: RunSource, out: Path, units: str, table: str | None, db: Path, _: Ask) -> None:
-    out.write_bytes(run_file(_in_words(source.load()), out.suffix, units, table, look_of(None, db)))
+    run = _in_words(source.load())
+    # A page that is saved must say this too. A method's own document has its own marking, and shows no warnings.
+    if out.suffix in formats.SUFFIXES and MethodCatalog().names_other_plants(run):
+        run = replace(run, result=replace(run.result, warnings=[_OFFICE_ONLY, *run.result.warnings]))
+    out.write_bytes(run_file(run, out.suffix, units, table, look_of(None, db)))
 
 
 def outline_file(path: str, name: str, upload: Upload, options: Mapping[str, Any], _: Ask) -> FileOutline | None:
