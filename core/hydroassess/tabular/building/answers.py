@@ -102,14 +102,14 @@ def _answers(table: SheetTable, form: Form, problems: list[str]) -> Iterator[Ans
             column = table.columns[key]
             day = days[key][row] if key in days else None
             try:
-                values[key] = _value(table.at(row, column), question, table.stated_unit(column), mark, day)
+                values[key] = value_in(table.at(row, column), question, table.stated_unit(column), mark, day)
             except ValueError as error:
                 problems.append(as_problem(error, "not-a-number").within(where(row, key)))
         if len(values) == len(columns):
             yield Answer(values, partial(where, row))
 
 
-def _value(cell: str, question: Question, unit: str, mark: str | None, day: date | Problem | None) -> Any:
+def value_in(cell: str, question: Question, unit: str, mark: str | None, day: date | Problem | None) -> Any:
     """Return the value of a cell, or None for a number or date that is not known. Raise ValueError for a fault."""
     text = cell_text(cell)
     if len(text) > limits.MAX_NOTE:

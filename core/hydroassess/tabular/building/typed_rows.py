@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from hydroassess.problems import Problem, as_problem
-from hydroassess.tabular.building.answers import _value
+from hydroassess.tabular.building.answers import value_in
 from hydroassess.tabular.cells.dates import parse_date
 from hydroassess.tabular.cells.texts import cell_text
 from hydroassess.tabular.forms import Answer, Form, Question
@@ -70,7 +70,7 @@ def _typed_value(text: str, question: Question) -> Any:
         except ValueError as error:
             day = as_problem(error, "not-a-date")
     # No decimal mark is assumed, so a number such as 1,500 is refused, and never misread.
-    return _value(text, question, unit="", mark=None, day=day)
+    return value_in(text, question, unit="", mark=None, day=day)
 
 
 def as_cells(form: Form, rows: Iterable[Mapping[str, Any]]) -> list[dict[str, str]]:
