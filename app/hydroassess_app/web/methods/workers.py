@@ -26,7 +26,9 @@ T = TypeVar("T")
 # A task sends a message to the server with this function, which returns the server's reply.
 Ask = Callable[[Any], Any]
 
-_LONG_TASK_SECONDS = 8
+# This is the processor's time for the task alone. By the clock, every task would be long on a slow or busy computer,
+# and each would then have to wait for a new process.
+_LONG_TASK_SECONDS = 5
 _IDLE_SECONDS = 300
 _PRELOADED = ("hydroassess_app.web.methods.tasks", "hydroassess_reports.render.plots")
 _MESSAGE, _RETURNED, _RAISED = "message", "returned", "raised"
@@ -46,6 +48,7 @@ class Worker:
         self._process.start()
         far_end.close()
         self._is_killed = False
+        self.has_worked_long = False
         self.idle_since = time.monotonic()
 
     @property
@@ -60,6 +63,7 @@ class Worker:
             while kind == _MESSAGE:
                 self._pipe.send(reply(content))
                 kind, content = self._pipe.recv()
+            self.has_worked_long = self._pipe.recv() > _LONG_TASK_SECONDS
         except (EOFError, OSError):
             self.kill()
             raise OperationError(_STOPPED) from None
@@ -109,14 +113,13 @@ class Workers:
             worker = self._spare if self._spare is not None and self._spare.is_alive else Worker()
             self._spare = None
             self._lent.add(worker)
-        start = time.monotonic()
         try:
             yield worker
         finally:
             worker.idle_since = time.monotonic()
             with self._lock:
                 self._lent.discard(worker)
-                if self._spare is None and worker.is_alive and worker.idle_since - start < _LONG_TASK_SECONDS:
+                if self._spare is None and worker.is_alive and not worker.has_worked_long:
                     self._spare = worker
                 else:
                     worker.dismiss()
@@ -154,7 +157,10 @@ def _serve(pipe: Connection) -> None:
 
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(_outcome(pipe.recv(), ask))
+            task = pipe.recv()
+            start = time.process_time()
+            pipe.send(_outcome(task, ask))
+            pipe.send(time.process_time() - start)
 
 
 def _outcome(task: Callable[[Ask], Any], ask: Ask) -> tuple[str, Any]:
