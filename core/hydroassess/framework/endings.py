@@ -38,7 +38,7 @@ def _converting(si_ending: str, unit: str, us_ending: str, us_unit: str) -> Endi
     return Ending(unit, us_ending, us_unit, convert(1, si_ending, us_ending))
 
 
-_CELSIUS = Ending("°C")
+_CELSIUS = Ending("°C", "degf", "°F", 1.8, 32)
 BUILT_IN_ENDINGS = {
     "m": _converting("m", "m", "ft", "ft"),
     "mm": _converting("mm", "mm", "in", "in"),
@@ -49,7 +49,7 @@ BUILT_IN_ENDINGS = {
     "m3s": _converting("m3s", "m³/s", "cfs", "cfs"),
     "m_s": _converting("m_s", "m/s", "ft_s", "ft/s"),
     "degc": _CELSIUS,
-    "c": _CELSIUS,
+    "c": _CELSIUS._replace(us_ending="f"),
     "usd_per_mwh": Ending("USD/MWh"),
     "usd_per_kw": Ending("USD/kW"),
     "usd": Ending("USD"),

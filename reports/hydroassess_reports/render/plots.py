@@ -16,7 +16,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from hydroassess.framework.result import Chart, Line
-from hydroassess_reports.render.display import Display, is_plain_number
+from hydroassess_reports.render.display import Display, Shown, is_plain_number
 from hydroassess_reports.render.palette import AREA_FILL, MARKERS, MUTED, RULE, SERIES
 from hydroassess_reports.render.triangles import draw_triangle
 
@@ -43,13 +43,13 @@ _Look = TypeVar("_Look")
 
 
 class _Series(NamedTuple):
-    """A line of a chart, ready to draw. `number` picks its colour and pattern. `y` is already times `scale`."""
+    """A line of a chart, ready to draw. `number` picks its colour and pattern. `y` is already converted."""
 
     line: Line
     number: int
     x: Any
     y: Any
-    scale: float
+    axis: Shown
 
     @property
     def label(self) -> str:
@@ -58,11 +58,11 @@ class _Series(NamedTuple):
 
     @property
     def base(self) -> Any:
-        return 0 if self.line.base is None else _scaled(self.line.base, self.scale)
+        return 0 if self.line.base is None else _scaled(self.line.base, self.axis)
 
     @property
     def interval(self) -> tuple[Any, Any]:
-        return _scaled(self.line.low, self.scale), _scaled(self.line.high, self.scale)
+        return _scaled(self.line.low, self.axis), _scaled(self.line.high, self.axis)
 
 
 def draw(axes: Axes, chart: Chart, display: Display) -> None:
@@ -126,7 +126,7 @@ def _draw_in_rows(axes: Axes, chart: Chart, display: Display) -> None:
     for number, line in enumerate(chart.lines):
         row_centres = [rows[category] for category in line.x]
         lane_centres = np.array(row_centres) + (number + 0.5) * lane_height - _ROW_FILLED / 2
-        series = _Series(line, number, lane_centres, _scaled(line.y, y_axis.scale), y_axis.scale)
+        series = _Series(line, number, lane_centres, _scaled(line.y, y_axis), y_axis)
         is_alone = len(chart.lines) == 1
         if line.style != "bars":
             _draw_row_points(axes, series)
@@ -138,7 +138,7 @@ def _draw_in_rows(axes: Axes, chart: Chart, display: Display) -> None:
     axes.set_yticks(range(len(rows)), [_shortened(str(category), _LONGEST_ROW_LABEL) for category in rows])
     axes.set(xlabel=y_axis.title, ylim=(len(rows) - 0.5, -0.5))
     if chart.y_range:
-        axes.set_xlim(chart.y_range[0] * y_axis.scale, chart.y_range[1] * y_axis.scale)
+        axes.set_xlim(*_scaled(chart.y_range, y_axis))
     axes.xaxis.set_major_formatter(FuncFormatter(_tick_label))
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x", color=RULE, linewidth=0.5)
@@ -167,8 +167,8 @@ def _draw_on_x_and_y(axes: Axes, chart: Chart, display: Display) -> None:
     # Each style goes through the colours by itself, so the first band has the colour of the first line.
     drawn_by_style: Counter[str] = Counter()
     for line in chart.lines:
-        x, y = _x_positions(line, x_axis.scale), _scaled(line.y, y_axis.scale)
-        series = _Series(line, drawn_by_style[line.style], x, y, y_axis.scale)
+        x, y = _x_positions(line, x_axis), _scaled(line.y, y_axis)
+        series = _Series(line, drawn_by_style[line.style], x, y, y_axis)
         if line.style == "band" and drawn and drawn[-1].line.label == line.label:
             series = series._replace(number=drawn[-1].number)  # It is the range of the line before it.
         _DRAW_BY_STYLE[line.style](axes, series)
@@ -177,14 +177,14 @@ def _draw_on_x_and_y(axes: Axes, chart: Chart, display: Display) -> None:
 
     axes.set(xlabel="" if chart.x == "time" else x_axis.title, ylabel=y_axis.title)
     _set_x_axis(axes, chart, drawn[0].x if drawn else np.zeros(0), x_axis.unit)
-    _set_y_axis(axes, chart, np.concatenate([np.zeros(0), *(series.y for series in drawn)]), y_axis.scale)
+    _set_y_axis(axes, chart, np.concatenate([np.zeros(0), *(series.y for series in drawn)]), y_axis)
     axes.grid(axis="y" if drawn_by_style["bars"] else "both", color=RULE, linewidth=0.5)
 
 
-def _x_positions(line: Line, scale: float) -> Any:
+def _x_positions(line: Line, axis: Shown) -> Any:
     """Return a line's x values as an array of numbers, of times, or of the names of categories."""
     if not any(isinstance(value, str) for value in line.x):
-        return _scaled(line.x, scale)
+        return _scaled(line.x, axis)
     if all(map(_starts_like_a_date, line.x)):
         try:
             return np.array(line.x, dtype="M8[s]")
@@ -254,7 +254,7 @@ def _draw_area(axes: Axes, series: _Series) -> None:
 
 
 def _draw_band(axes: Axes, series: _Series) -> None:
-    base = _scaled(series.line.base, series.scale)
+    base = _scaled(series.line.base, series.axis)
     axes.fill_between(series.x, base, series.y, facecolor=_in_turn(SERIES, series.number), alpha=0.16, linewidth=0)
 
 
@@ -291,7 +291,7 @@ def _set_x_axis(axes: Axes, chart: Chart, x: Any, unit: str) -> None:
             axes.set(xlim=(0, 100), xticks=range(0, 101, 10))
 
 
-def _set_y_axis(axes: Axes, chart: Chart, values: Any, scale: float) -> None:
+def _set_y_axis(axes: Axes, chart: Chart, values: Any, axis: Shown) -> None:
     if chart.layout == "map":
         # A degree of longitude is shorter than a degree of latitude, by the cosine of the latitude.
         axes.set_aspect(1 / max(0.2, np.cos(np.radians(np.nanmedian(values)))), "datalim")
@@ -302,7 +302,7 @@ def _set_y_axis(axes: Axes, chart: Chart, values: Any, scale: float) -> None:
     elif chart.log and (values > 0).any():
         _set_log_scale(axes, values)
     elif chart.y_range:
-        axes.set_ylim(chart.y_range[0] * scale, chart.y_range[1] * scale)
+        axes.set_ylim(*_scaled(chart.y_range, axis))
     elif not (values < 0).any():
         axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter(FuncFormatter(_tick_label))
@@ -328,8 +328,8 @@ def _set_log_scale(axes: Axes, values: Any) -> None:
         axes.set_ylim(bottom=0)
 
 
-def _scaled(values: Any, scale: float) -> Any:
-    return np.array(values, dtype=float) * scale
+def _scaled(values: Any, axis: Shown) -> Any:
+    return axis.scaled(np.array(values, dtype=float))
 
 
 def _in_turn(looks: Sequence[_Look], number: int) -> _Look:

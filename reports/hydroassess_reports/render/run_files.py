@@ -81,9 +81,8 @@ def _long_csv(frame: pl.DataFrame, display: Display) -> bytes:
 def _csv_column(values: pl.Series, display: Display) -> pl.Series:
     if values.dtype.is_numeric():
         shown = display[values.name]
-        if shown.factor != 1:
-            values = values * shown.factor
-        return values.alias(guard_text(shown.key))
+        converted: pl.Series = shown.converted_numbers(values)
+        return converted.alias(guard_text(shown.key))
     if values.dtype == pl.Boolean:
         values = values.replace_strict({True: "yes", False: "no"})
     elif values.dtype == pl.String and values.str.contains(f"^{FORMULA_LIKE.pattern}").any():

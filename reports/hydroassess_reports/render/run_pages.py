@@ -123,7 +123,7 @@ def known_figures(run: Run, display: Display) -> list[ShownFigure]:
     """Return the figures that have a value."""
     figures = run.result.figures
     known = []
-    for name, has_interval in with_intervals(figures).items():
+    for name, has_interval in with_intervals(figures, display.labels).items():
         if is_empty(figures[name]):
             continue
         entry = _estimate(name, figures, display) if has_interval else Entry(display.figure(name, figures[name]))
@@ -163,7 +163,7 @@ def table_pieces(rows: Sequence[Row], display: Display, most_columns: int = _MOS
     filled = filled_columns(rows)
     if not filled:
         return []
-    own_columns = with_intervals(rows[0])
+    own_columns = with_intervals(rows[0], display.labels)
     column_sets = _column_sets([column for column in filled if column in own_columns], rows[0], most_columns)
     return [_table(rows, names, display) for names in column_sets]
 
@@ -187,7 +187,7 @@ def _column_sets(names: Sequence[str], first_row: Row, most_columns: int) -> lis
 
 
 def _table(rows: Sequence[Row], names: Sequence[str], display: Display) -> Table:
-    has_interval = with_intervals(rows[0])
+    has_interval = with_intervals(rows[0], display.labels)
     columns, texts_by_column = [], []
     for name in names:
         values = [row[name] for row in rows]

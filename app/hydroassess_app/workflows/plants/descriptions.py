@@ -27,7 +27,7 @@ from hydroassess_db.store import Store, open_store
 
 # The keys of a description that `show_plant` gives as tables. The first hold text by topic, and the others hold lists.
 _TABLES_OF_TEXT = ("history", "constraints")
-_TABLES_OF_EQUIPMENT = ("shared", "repeats", "absent", "installed", "weights")
+_TABLES_OF_EQUIPMENT = ("present", "shared", "repeats", "absent", "installed", "weights")
 
 
 def add_plant(

@@ -12,6 +12,7 @@ from hydroassess.assessment.guides.catalog import FOLDER, source_of
 from hydroassess.assessment.guides.load import says_it_replaces
 from hydroassess.assessment.guides.model import Guide
 from hydroassess.assessment.plants.model import Override, Plant, Selection
+from hydroassess.assessment.plants.optional import warnings_of_dropped
 from hydroassess.errors import InputError, quoted
 from hydroassess.framework.registry import Plugin, Registry
 from hydroassess.problems import Problem
@@ -45,7 +46,10 @@ def current_guides(store: Store, plant: Plant, pinned_keys: Collection[str] = ()
         if plugin.problems:
             _check_faulty_plugin_is_not_needed(plugin, registry, _guides_of_latest_visit(store, plant))
     _check_each_component_has_a_guide(plant, registry, pinned_keys)
-    return CurrentGuides(registry.guides, list(registry.warnings))
+    warnings = list(registry.warnings)
+    if any(guide.optional for guide in registry.guides.values()):
+        warnings += warnings_of_dropped(plant, _guides_of_latest_visit(store, plant), registry.guides)
+    return CurrentGuides(registry.guides, warnings)
 
 
 def _check_faulty_plugin_is_not_needed(plugin: Plugin, registry: Registry, last_used: Iterable[Guide]) -> None:
@@ -74,7 +78,8 @@ def _guides_of_latest_visit(store: Store, plant: Plant) -> list[Guide]:
 
 
 def _check_each_component_has_a_guide(plant: Plant, registry: Registry, pinned_keys: Collection[str]) -> None:
-    entries: list[Selection | Override] = [*plant.shared, *plant.repeats, *plant.installed, *plant.weights]
+    entries: list[Selection | Override] = [*plant.present, *plant.shared, *plant.repeats]
+    entries += [*plant.installed, *plant.weights]
     missing = sorted({entry.component for entry in entries} - registry.guides.keys() - set(pinned_keys))
     if missing:
         message = (

@@ -15,6 +15,7 @@ from functools import cache
 from hydroassess.assessment.guides.model import Guide
 from hydroassess.assessment.names import find, find_units_in_cell, means_all, unit_set
 from hydroassess.assessment.plants.equipment import Equipment, Item
+from hydroassess.assessment.plants.optional import score_not_taken
 from hydroassess.errors import quoted
 from hydroassess.problems import Problem, as_problem
 from hydroassess.text import fold_name, series
@@ -71,6 +72,7 @@ class ItemFinder:
         if not having or (having != units and not means_all(unit)):
             if not means_all(unit):
                 self._check_turbines_have(guide, part_key, units)
+            self._check_units_have_optional(guide, [unit_id for unit_id in units if unit_id not in having])
             lacking = series(unit_id for unit_id in units if unit_id not in having)
             message = (
                 f"The plant file lists {guide.key} {part_key} as absent from unit {lacking}. "
@@ -99,6 +101,11 @@ class ItemFinder:
                 message = f"Unit {unit_id} is a {turbine} unit, which has no {part_key}. Leave it out of this row."
                 raise RowError("unit", Problem("part-not-on-unit", message))
 
+    def _check_units_have_optional(self, guide: Guide, units: Collection[str]) -> None:
+        lacking = [unit for unit in units if self._equipment.lacks_optional(unit, guide.key)]
+        if lacking:
+            raise AbsentPartError("unit", score_not_taken(guide.key, f"unit {series(lacking)}"))
+
     def _errors_in_part(self, component: str, part: str) -> list[RowError]:
         """Check the component and the part of a row whose unit is wrong, so that the user sees both errors at once."""
         any_turbine = tuple({unit.turbine for unit in self._equipment.plant.units})
@@ -112,7 +119,7 @@ class ItemFinder:
         if not text:
             raise RowError("component", Problem("blank-value", "The component is blank. Fill it in."))
         try:
-            return find(text, self._equipment.guides.values(), "a component")
+            return self._equipment.find_guide(text)
         except ValueError as error:
             raise RowError("component", as_problem(error)) from None
 

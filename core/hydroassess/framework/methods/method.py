@@ -6,6 +6,7 @@ import functools
 import inspect
 import typing
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from hydroassess.framework.long_tables import in_rows
@@ -113,7 +114,8 @@ class Method:
 
     def prepare(self, given: Mapping[str, Any], registry: Registry, command: str = "") -> Call:
         """Check the options that a user gave, and return the call. `command` is known if a front end runs it."""
-        return Call(self.description, self._compute, given, registry.readers, command)
+        labels = {**registry.unit_labels(self._function.__module__), **self.description.labels}
+        return Call(replace(self.description, labels=labels), self._compute, given, registry.readers, command)
 
     def _compute(self, values: Mapping[str, Any]) -> Result:
         result = self._function(self._dataclass(**values))

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal
 
+from hydroassess.engineering.added_units import ADDED_UNITS
 from hydroassess.engineering.numerals import is_missing
 from hydroassess.engineering.quantities import find_unit
 from hydroassess.tabular.cells.dates import NO_DAY, looks_like_a_date
@@ -41,6 +42,9 @@ def kind_of(cell: str) -> Kind:
     if number and (not number["unit"] or find_unit(number["unit"])):
         return "number"
     return "text"
+
+
+ADDED_UNITS.on_change.append(kind_of.cache_clear)
 
 
 def column_kind(kinds: Iterable[Kind]) -> Kind:

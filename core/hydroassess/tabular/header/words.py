@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from hydroassess.engineering.quantities import UnitOfMeasure, find_unit, unit_words
+from hydroassess.engineering.added_units import ADDED_UNITS
+from hydroassess.engineering.quantities import UnitOfMeasure, built_in_unit, find_unit, unit_words
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _JOINED_WORDS = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|CFS|CMS|MW)")  # as in "TurbineFlow" and "FlowCFS"
@@ -57,7 +58,7 @@ def title_of(header: str, under: str = "") -> Title:
 
     name, last_unit = _ending(words)
     may_be_a_word = False
-    if last_unit and " ".join(words[len(name) :]) not in _ALSO_WORDS:
+    if last_unit and not _may_be_a_word(words[len(name) :]):
         units.append(last_unit)
         words = name
     elif last_unit:
@@ -72,6 +73,16 @@ def title_of(header: str, under: str = "") -> Title:
     if len(set(units)) > 1 or is_scaled:
         return Title(tuple(words), None, f"{header} {under}".strip())
     return Title(tuple(words), units[0], units[0].name, may_be_a_word)
+
+
+ADDED_UNITS.on_change.append(title_of.cache_clear)
+
+
+def _may_be_a_word(ending: Sequence[str]) -> bool:
+    """A plugin's unit counts as a possible word too, so that its "bar" cannot spoil the header "Gold Bar (cfs)"."""
+    if len(ending) != 1:
+        return False
+    return ending[0] in _ALSO_WORDS or built_in_unit(ending[0]) is None
 
 
 def title_of_a_duration(header: str, under: str = "") -> Title:

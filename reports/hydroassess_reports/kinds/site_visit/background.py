@@ -45,9 +45,19 @@ def plant_facts(card: Scorecard, audience: Audience) -> dict[str, str]:
         "Capacity": f"{plant.capacity_mw:g} MW in {count(len(plant.units), 'unit')}",
         "Head": audience.length(plant.head),
         **{topic.capitalize(): text for topic, text in plant.history},
+        **_optional_components(card),
         "Equipment that it lacks": _absent_equipment(card),
         "Notes": plant.notes,
     }
+
+
+def _optional_components(card: Scorecard) -> dict[str, str]:
+    """Most plants have none, and that is no gap in their description. So the item is then left out."""
+    lines = [
+        f"{equipment_name(card.equipment, entry.component, '')} ({units_named(entry.units, card)})"
+        for entry in card.equipment.plant.present
+    ]
+    return {"Optional components": "\n".join(lines)} if lines else {}
 
 
 def _absent_equipment(card: Scorecard) -> str:
