@@ -89,7 +89,11 @@ def register_methods() -> list[Command]:
             "Write the sheet in which an owner enters costs, spares and failure models.",
             f"{__name__}.methods.owner_sheet:sheet",
         ),
-        Command("risk import", "Store that sheet.", f"{__name__}.methods.owner_sheet:import_sheet"),
+        Command(
+            "risk import",
+            "Store the owner's sheet of costs, spares and failure models.",
+            f"{__name__}.methods.owner_sheet:import_sheet",
+        ),
         Command(
             "risk replace",
             "Find the best year to replace one part, and what it costs to wait.",

@@ -78,7 +78,9 @@ class Draft:
         if not self._copies:
             self._check_plants(options.supersede)
         if weights:
-            self.record(_WEIGHTS, {plant: state_of(weight) for plant, weight in weights.items()})
+            # Weights that all change by one factor give the same means.
+            mean_weight = sum(weights.values()) / len(weights)
+            self.record(_WEIGHTS, {plant: state_of(weight / mean_weight) for plant, weight in weights.items()})
             self._check_weights(options.supersede)
 
     def may_show(self, topic: str, states: Mapping[str, str]) -> bool:
@@ -164,9 +166,14 @@ class Draft:
             message = (
                 f"This output has the same visits as {some(map(_described, in_the_way), 5)}, but other weights. They "
                 "change when a plant declines or retires, or when other columns are adjusted for. Anyone who compared "
-                "the outputs could work out the figures of single plants. Wait until five plants differ."
+                "the outputs could work out the figures of single plants. Use the earlier weights, or wait until "
+                "five plants differ."
             )
-            choices = [Choice.check("adjust", when="To use the earlier weights"), *self._ways_forward(in_the_way)]
+            choices = [
+                Choice.check("adjust", when="To adjust for the same columns as before"),
+                Choice.give("as_of", when="For the fleet as it was before a plant retired"),
+                *self._ways_forward(in_the_way),
+            ]
             raise InputError(Problem("weights-differ", message, choices=choices))
         self._supersede(in_the_way)
 

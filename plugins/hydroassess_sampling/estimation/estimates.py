@@ -461,6 +461,8 @@ class Survey:
         if df < 1:
             return Estimate(value, plants=plants)
         se = math.sqrt(variance.value[0])
+        if se < ROUNDING_ERROR * abs(value):  # as for a total that the weights were calibrated to
+            se = 0.0
         margin = self._t(df) * se
         return Estimate(value, se, value - margin, value + margin, df, plants)
 

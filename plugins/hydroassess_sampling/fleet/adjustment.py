@@ -87,7 +87,7 @@ def adjustment_of(roster: Roster, sample: DesignSample, options: AdjustOptions) 
     method = options.calibration or "raking"
     if options.asked_columns:
         return _as_asked(roster, sample, options, method)
-    has_declines = any(member.declined and not member.retired for member in roster.members)
+    has_declines = any(member.declined for member in roster.members)
     if options.adjust or not has_declines or not len(sample.free_rows):
         return Adjustment(sample.survey)
     return _by_default(roster, sample, method)

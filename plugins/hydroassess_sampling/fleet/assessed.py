@@ -180,7 +180,7 @@ class Assessed:
             stand_ins = "assessed plants of the same stratum" if self.roster.settings.strata else "assessed plants"
             message = (
                 f"Unvisited: {self._unvisited_but_covered} of the sample's "
-                f"{count_plants(len(self.roster.program.sample))}. The {stand_ins} stand for "
+                f"{count_plants(self._places_in_fleet)}. The {stand_ins} stand for "
                 "them, as if the visits were made in a random order. If nearby or willing plants were visited first, "
                 "the estimates are biased towards those plants."
             )
@@ -210,6 +210,12 @@ class Assessed:
         chances = np.where(is_interchangeable, roster.probabilities * share_done[codes], is_assessed)
         # A plant that was not assessed cannot have been certain to be, however its stratum's chances were scaled.
         return np.where(chances < CERTAIN, chances, np.where(is_assessed, 1, CERTAIN))
+
+    @property
+    def _places_in_fleet(self) -> int:
+        """The number of places in the sample, without those of retired plants that no reserve holds."""
+        drawn = [member for member in self.roster.members if not member.replaces]
+        return sum(bool(member.replaced_by) or not member.retired for member in drawn)
 
     @property
     def _unvisited_but_covered(self) -> int:

@@ -43,7 +43,7 @@ class EnlargedProgram(NamedTuple):
 
 
 def enlarged(program: Program, enlargements: Sequence[Enlargement]) -> EnlargedProgram:
-    """Return the program with its sample as it is today. If two offices enlarged one sample, the earlier counts."""
+    """Return the program with its sample as it is today. If two offices enlarged one sample, only one draw counts."""
     steps, passed_over = [], []
     while enlargements:
         state = _state_of(program)

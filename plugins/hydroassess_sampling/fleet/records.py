@@ -165,11 +165,6 @@ class Assignment(PluginRecord, kind="sampling.assignment"):
     def key(self) -> str:
         return self.program
 
-    @classmethod
-    def merge(cls, versions: Sequence[Assignment]) -> Sequence[Assignment]:
-        """The later assignment counts, as it would in one store."""
-        return [max(versions, key=lambda version: (version.date, len(version.plants), sorted(version.plants.items())))]
-
 
 def identity(program: Program) -> str:
     """Return what tells a program from all others. A merge can bring the records of another program of that name."""

@@ -23,7 +23,8 @@ LABELS = {
 }
 NOTE = (
     "The response rate is the share that were assessed, of the plants that were either assessed or declined. Reserves "
-    "that were called on count too. Plants that are retired, or still to be visited, do not."
+    "that were called on count too. Plants that are still to be visited do not, nor do those that retired without "
+    "declining."
 )
 
 _NOTABLE_BELOW = 0.05  # a difference is put into words if chance alone would give it less often than this
@@ -46,11 +47,7 @@ class ResponseCounts(NamedTuple):
     outstanding: int
     unfilled: int
     retired: int
-
-    @property
-    def rate(self) -> float | None:
-        answered = self.assessed + self.declined
-        return self.assessed / answered if answered else None
+    rate: float | None
 
 
 class Difference(NamedTuple):
@@ -65,9 +62,12 @@ class Difference(NamedTuple):
 
 
 def response_counts(roster: Roster, assessed_count: int) -> ResponseCounts:
-    declined = [member for member in roster.members if member.declined and not member.retired]
+    declined = [member for member in roster.members if member.declined]
     taking_part = [member for member in roster.members if member.takes_part]
     retired = sum(member.retired and not (member.replaces or member.replaced_by) for member in roster.members)
+    rate = assessed_count / (assessed_count + len(declined)) if assessed_count or declined else None
+    if declined and roster.is_in_the_past:  # a refusal has no date, so nothing says which had been made by then
+        rate = None
     return ResponseCounts(
         drawn=len(roster.program.sample),
         assessed=assessed_count,
@@ -77,6 +77,7 @@ def response_counts(roster: Roster, assessed_count: int) -> ResponseCounts:
         outstanding=len(taking_part) - assessed_count,
         unfilled=len(roster.program.sample) - len(taking_part) - retired,
         retired=retired,
+        rate=rate,
     )
 
 
@@ -108,7 +109,7 @@ class Response:
         self._assessed_rows = assessed_rows
         self._declined_rows = _declined_rows(roster)
         self._attributes: list[Categories] = []
-        if len(self._declined_rows):
+        if len(self._declined_rows) and self.counts.rate is not None:
             settings, columns = roster.settings, roster.inventory.columns
             names = [*settings.strata, *settings.balance, *other_columns, *usual_attributes(columns)]
             self._attributes = showable_attributes(columns, [*names, settings.size or ""])
@@ -145,6 +146,8 @@ class Response:
         counts = self.counts
         if not counts.declined:
             return "No plant has declined. " if counts.assessed else ""
+        if counts.rate is None:
+            return f"So far {count_plants(counts.declined)} declined. The response rate on that day is not known. "
         sentences = [
             f"The response rate is {counts.rate:.0%}: {count_plants(counts.assessed)} assessed, and "
             f"{counts.declined:,} declined."
@@ -180,4 +183,4 @@ class Response:
 
 
 def _declined_rows(roster: Roster) -> Ints:
-    return np.array([member.row for member in roster.members if member.declined and not member.retired], np.intp)
+    return np.array([member.row for member in roster.members if member.declined], np.intp)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from datetime import date
 
+from hydroassess import Choice, Problem, some
 from hydroassess_sampling.figures import Row
 from hydroassess_sampling.fleet.counting import VisitsInUse
 from hydroassess_sampling.fleet.records import Assignment, identity
@@ -14,8 +15,26 @@ from hydroassess_sampling.wording import folded
 
 
 def assignment_of(roster: Roster, assignments: Sequence[Assignment]) -> Assignment | None:
+    """Return a program's assignment. If merged stores have several, every store takes the same one."""
+    own = _assignments_of(roster, assignments)
+    return max(own, key=lambda one: (one.date, len(one.plants), sorted(one.plants.items())), default=None)
+
+
+def rival_assignment_warnings(roster: Roster, assignments: Sequence[Assignment]) -> list[Problem]:
+    in_use = assignment_of(roster, assignments)
+    if in_use is None or all(one.plants == in_use.plants for one in _assignments_of(roster, assignments)):
+        return []
+    message = (
+        f"Merged stores assigned the teams in different ways. This shows the assignment of {in_use.date}, to "
+        f"{some(in_use.teams)}, with the seed {in_use.seed}. Check which lists the teams have."
+    )
+    choices = [Choice.run("fleet assign", when="With the teams and the seed that are to count")]
+    return [Problem("assigned-twice", message, choices=choices)]
+
+
+def _assignments_of(roster: Roster, assignments: Sequence[Assignment]) -> list[Assignment]:
     wanted = identity(roster.program)
-    return next((assignment for assignment in assignments if assignment.program == wanted), None)
+    return [assignment for assignment in assignments if assignment.program == wanted]
 
 
 def teams_of(member: Member, assignment: Assignment | None) -> list[str]:

@@ -92,7 +92,7 @@ class KnownTotals:
         if self._file.design.cluster:
             return
         mean = total / (self._plants or known.weights.sum())
-        if not (values.min() <= mean <= values.max() or math.isclose(mean, values[0])):
+        if not (values.min() < mean < values.max() or np.allclose(values, mean)):
             message = (
                 f'A total of {total:,.10g} would make the fleet\'s mean "{name}" {mean:,.4g}, but the values in the '
                 f"sample are from {values.min():,.4g} to {values.max():,.4g}. Check the total and its unit."

@@ -163,3 +163,35 @@ def test_the_national_fleet_of_the_manual_has_grand_coulee(cli, data):
     assert result["figures"]["frame_size"] == 377 and "largest" not in str(result["warnings"])
     assert "Grand Coulee" in [row["name"] for row in result["tables"]["drawn"]]
     assert "Grand Coulee" in cli(f"{options} --where Type=HY", plants).err
+
+
+def test_a_plant_that_declined_and_then_retired_is_still_a_refusal(cli):
+    plant, *_ = program(cli, "--n 12")
+    cli(f"fleet decline {plant}")
+    visit_all(cli, taking_part(cli))
+    cli(f"fleet retire {plant}")
+    figures = cli.json("fleet estimate")["figures"]
+    assert [figures[name] for name in ("plants_assessed", "frame_size", "response_rate")] == approx([12, 59, 12 / 13])
+    assert cli.json("fleet estimate --as-of 2025-12-31")["figures"]["response_rate"] is None
+
+
+def test_a_report_can_be_written_again_after_a_retirement(cli):
+    sample = program(cli, "--n 18 --strata region")
+    visit_all(cli, sample)
+    first = cli.json("fleet report")["figures"]["mean_pci"]
+    cli(f"fleet retire {next(plant for plant in ROWS if plant not in sample)} --on 2026-06-01")
+    assert "--as-of" in cli.refused("fleet report")
+    assert cli.json("fleet report --as-of 2026-05-31")["figures"]["mean_pci"] == first
+    cli(f"fleet benchmark {sample[0]} --program north --as-of 2026-05-31")
+
+
+def test_two_offices_assignments_are_in_doubt_until_one_is_made_again(cli):
+    program(cli, "--n 9")
+    shutil.copy(cli.folder / "hydroassess.db", cli.folder / "other.db")
+    ours = cli.json("fleet assign --team A --team B --seed 1")["tables"]["plants"]
+    cli("fleet assign --team C --team D --seed 1 --db other.db")
+    cli("db merge other.db")
+    assert "in different ways" in cli("fleet status").err
+    cli("fleet assign --team A --team B --seed 1")
+    result = cli.json("fleet plants")
+    assert (result["tables"]["plants"], result["warnings"]) == (ours, [])

@@ -14,7 +14,7 @@ const VISIT_PATIENCE_MS = 10000;
 const AWAY_MS = 5000;
 const OUT_OF_REACH_PAGE = `<!doctype html><html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="3">
 <title>Out of reach</title><link rel="stylesheet" href="/static/app.css"><main><h1>The app is out of reach</h1>
-<p>Start it again with hydroassess serve, and this page will come back. \
+<p>Start it again on the laptop, and this page will come back. \
 Entries that were not sent are kept in this browser.`;
 
 let awayUntil = 0;

@@ -17,7 +17,7 @@ from hydroassess_sampling.documents.team_lists import team_lists
 from hydroassess_sampling.figures import Row
 from hydroassess_sampling.fleet.records import Assignment, identity
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
-from hydroassess_sampling.fleet.statuses import assignment_of, status_rows, teams_of
+from hydroassess_sampling.fleet.statuses import assignment_of, rival_assignment_warnings, status_rows, teams_of
 from hydroassess_sampling.frames.columns import REGION
 from hydroassess_sampling.methods.next_steps import program_steps
 from hydroassess_sampling.wording import count_plants, folded, suggestion
@@ -99,7 +99,7 @@ def plants(inputs: PlantsInputs) -> Result:
     roster = inputs.roster()
     assignment = assignment_of(roster, inputs.assignments)
     rows = _list_rows(roster, assignment)
-    warnings: list[str] = []
+    warnings: list[str] = [*rival_assignment_warnings(roster, inputs.assignments)]
     unassigned = sum(row["team"] is None for row in rows)
     if inputs.team is not None:
         team = _known_team(inputs.team, assignment)

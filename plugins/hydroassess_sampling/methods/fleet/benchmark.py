@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Annotated
 
 import numpy as np
@@ -29,6 +30,7 @@ from hydroassess_sampling.fleet.assessed import Assessed
 from hydroassess_sampling.fleet.counting import CountingRule
 from hydroassess_sampling.fleet.population import recorded_population
 from hydroassess_sampling.fleet.records import Label, Population
+from hydroassess_sampling.fleet.roster import Roster
 from hydroassess_sampling.fleet.store_wide import StoreOptions, StoreWide
 from hydroassess_sampling.fleet.tallies import ALL, Tally, equipment_names, tally_of
 from hydroassess_sampling.wording import folded
@@ -51,6 +53,7 @@ class _PeerOptions:
     like: Annotated[
         str | None, Option("A column of the program's frame. Only plants in the same group as this one are peers.")
     ] = None
+    as_of: Annotated[date | None, Option("Take the program's peers as they were on this day. Default: today.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,10 +107,10 @@ def benchmark(inputs: BenchmarkInputs) -> Result:
     refused while its peers differ from the plants of an earlier output by one to four.
     """
     plant = inputs.id
-    if (inputs.like or inputs.adjust) and not inputs.program:
-        message = "It names a column of a program's frame, but no program was given."
-        name = "like" if inputs.like else "adjust"
-        raise InputError(Problem("program-needed", message, input=name, choices=[Choice.give("program")]))
+    for name in ("like", "adjust", "as_of"):
+        if getattr(inputs, name) and not inputs.program:
+            message = "This is for the peers in a program's frame, but no program was given."
+            raise InputError(Problem("program-needed", message, input=name, choices=[Choice.give("program")]))
     subject = _subject_tally(inputs)
     store = StoreWide(inputs)
     is_invented = store.is_invented(plant)
@@ -175,7 +178,7 @@ def _stored_peers(store: StoreWide, subject: Tally, is_invented: bool) -> _Peers
 
 
 def _program_peers(inputs: BenchmarkInputs, program: Program, is_invented: bool) -> _Peers:
-    roster = inputs.roster(program)
+    roster = Roster(program, inputs, inputs.min_completeness, inputs.as_of)
     assessed = Assessed(roster, adjusting=inputs)
     is_peer = np.array([tally.plant != folded(inputs.id.id) for tally in assessed.tallies], bool)
     naming = naming_of(program, roster.inventory.columns, inputs.stored_labels)

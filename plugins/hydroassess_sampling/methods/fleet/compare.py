@@ -131,9 +131,10 @@ def _count(tally: Tally, level: str, key: str) -> float:
 
 def _date_row(assessed: Assessed) -> Row:
     figures = Answers(assessed).figures()
+    has_estimates = len(assessed) > 1  # one plant says nothing about the fleet
     row: Row = {"date": assessed.roster.as_of, "plants_assessed": len(assessed)}
     for name in _ON_EACH_DATE:
-        row |= {key: figures[key] for key in figure_names(name)}
+        row |= {key: figures[key] if has_estimates else None for key in figure_names(name)}
     return row | {"uncovered_share": assessed.uncovered_share}
 
 
@@ -153,7 +154,9 @@ def _summary(change: Estimate, revisited: Assessed) -> str:
 
 
 def _warnings(revisited: Assessed, later: Assessed) -> list[str]:
-    warnings = list(later.warnings)
+    warnings: list[str] = []
+    for warning in later.warnings:
+        warnings.append(warning.within(f"On {later.roster.as_of}") if isinstance(warning, Problem) else warning)
     if 0 < len(revisited) < len(later):
         message = (
             f"Only {len(revisited)} of the {count_plants(len(later))} that are assessed were visited again. If those "
@@ -166,7 +169,7 @@ def _warnings(revisited: Assessed, later: Assessed) -> list[str]:
 
 
 def _charts(dates: list[Row], confidence: float) -> list[Chart]:
-    if any(np.isnan(row["mean_pci_low"]) for row in dates):
+    if any(row["mean_pci_low"] is None or np.isnan(row["mean_pci_low"]) for row in dates):
         return []
     points = Line("Mean PCI", [str(row["date"]) for row in dates], [row["mean_pci"] for row in dates], "points")
     points = replace(points, low=[row["mean_pci_low"] for row in dates], high=[row["mean_pci_high"] for row in dates])

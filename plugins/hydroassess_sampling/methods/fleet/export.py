@@ -23,7 +23,6 @@ from hydroassess_sampling.fleet.records import Label, Population, Publication
 from hydroassess_sampling.fleet.store_wide import AssessedPlant, StoreOptions, StoreWide
 from hydroassess_sampling.fleet.tallies import Tally, equipment_names
 from hydroassess_sampling.fleet.upgrades import POTENTIAL_IS_BOUND
-from hydroassess_sampling.wording import count_plants
 
 _COMMAND = "fleet export"
 # Only the built-in components are exported. A plugin's key is its author's own text, and could name a plant.
@@ -82,8 +81,8 @@ def export(inputs: ExportInputs) -> Result:
     exported = _program_plants(inputs, inputs.program) if inputs.program else _stored_plants(inputs)
     if len(exported.plants) < FEWEST_PLANTS:
         message = (
-            f"There is a visit that counts for only {count_plants(len(exported.plants))}. Under five plants could be "
-            f"told apart, so assess more first. "
+            f"The export needs five assessed plants, and has {len(exported.plants) or 'none'}. Under five plants "
+            "could be told apart, so assess more first. "
             f"A visit counts once {inputs.min_completeness:.0%} of its weight is scored."
         )
         raise InputError(Problem("too-few-plants", message))

@@ -15,7 +15,7 @@ from hydroassess_sampling.fleet.enlargements import enlarged
 from hydroassess_sampling.fleet.population import population_note, recorded_population
 from hydroassess_sampling.fleet.records import Assignment, Enlargement, Population
 from hydroassess_sampling.fleet.roster import Member, ProgramOptions, Roster
-from hydroassess_sampling.fleet.statuses import status_rows
+from hydroassess_sampling.fleet.statuses import rival_assignment_warnings, status_rows
 from hydroassess_sampling.methods.next_steps import program_steps, status_steps
 from hydroassess_sampling.wording import count_plants
 
@@ -96,7 +96,11 @@ def status(inputs: StatusInputs) -> Result:
             )
         ],
         notes=[population_note(recorded_population(program, inputs.populations)), *_status_notes(roster)],
-        warnings=[*(no_stand_in_warning(roster, member) for member in unreplaced), *_enlargement_warnings(roster)],
+        warnings=[
+            *(no_stand_in_warning(roster, member) for member in unreplaced),
+            *_enlargement_warnings(roster),
+            *rival_assignment_warnings(roster, inputs.assignments),
+        ],
         subject=program.name,
         next_steps=[*program_steps(program.name, "fleet estimate"), *status_steps(program.name, rows)],
         command_line_only=["options"],
@@ -130,7 +134,7 @@ def _enlargement_warnings(roster: Roster) -> list[Problem]:
     warnings = []
     for step in roster.passed_over:
         message = (
-            f"Merged stores enlarged the sample in two ways, and the earlier counts. The draw of {step.date}, with the "
+            f"Merged stores enlarged the sample in two ways, and only one can count. The draw of {step.date}, with the "
             f"seed {step.seed}, does not. It had {some(step.reserves)}."
         )
         warnings.append(Problem("enlarged-twice", message))

@@ -200,6 +200,6 @@ def _design_note(roster: Roster) -> str:
         sentences.append(f"Size: {settings.size}.")
     if settings.balance:
         sentences.append(f"Balance: {', '.join(settings.balance)}.")
-    if declined := sum(member.declined and not member.retired for member in roster.members):
+    if declined := sum(member.declined for member in roster.members):
         sentences.append(f"{count_plants(declined)} declined.")
     return " ".join(sentences)
