@@ -18,7 +18,7 @@ from playwright.sync_api import expect, sync_playwright
 HERE = Path(__file__).resolve().parent
 HYDROASSESS = [sys.executable, "-m", "hydroassess_app"]
 WIDTH = 1280
-COLOURS = 128  # so that each file stays small
+COLOURS = 256  # so that each file stays small
 PATIENCE_MS = 300_000
 
 
@@ -37,7 +37,7 @@ def demo_app(folder):
 def save(page, name, height=800):
     page.set_viewport_size({"width": WIDTH, "height": height})
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(HERE / f"{name}.png", optimize=True)
+    picture.quantize(COLOURS, Image.Quantize.FASTOCTREE).save(HERE / f"{name}.png", optimize=True)
 
 
 def run_form(page):

@@ -53,23 +53,13 @@ def status_rows(roster: Roster, assignments: Sequence[Assignment]) -> list[Row]:
 def _row(roster: Roster, member: Member, name: str, teams: list[str]) -> Row:
     visits, stored = roster.visits_in_use(member), roster.stored(member)
     is_late = member.due is not None and member.due < (roster.as_of or date.today())
-    if member.retired:
-        status = "retired"
-    elif member.declined:
-        status = "declined"
-    elif visits.in_progress:
-        status = "in progress"
-    elif visits.counted:
-        status = "visited"
-    else:
-        status = "overdue" if is_late else "waiting"
     remarks = _remarks(roster, member, visits, is_late)
     if stored and visits.counted and len(teams) > 1:
         came = {folded(scored.visit.team) for scored in roster.visit_of_each_team(stored)}
         remarks += [f"{team} is still to visit" for team in teams if folded(team) not in came]
     return {
         "plant": member.id,
-        "status": status,
+        "status": _status(member, visits, is_late),
         "name": name or (stored and stored.name),
         "stratum": roster.program.strata[member.row] if roster.settings.strata else None,
         "team": " + ".join(teams) or None,
@@ -78,6 +68,18 @@ def _row(roster: Roster, member: Member, name: str, teams: list[str]) -> Row:
         "stored_as": stored and stored.id,
         "note": "; ".join(remarks) or None,
     }
+
+
+def _status(member: Member, visits: VisitsInUse, is_late: bool) -> str:
+    if member.retired:
+        return "retired"
+    if member.declined:
+        return "declined"
+    if visits.in_progress:
+        return "in progress"
+    if visits.counted:
+        return "visited"
+    return "overdue" if is_late else "waiting"
 
 
 def _remarks(roster: Roster, member: Member, visits: VisitsInUse, is_late: bool) -> list[str]:

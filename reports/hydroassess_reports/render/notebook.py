@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jinja2 import Environment, StrictUndefined, Template
 
+from hydroassess.assessment.scoring.bands import shown
 from hydroassess.blocks import Plot
 from hydroassess.framework.long_tables import in_rows
 from hydroassess.framework.result import Chart, Result
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TEMPLATE = Path(__file__).with_name("notebook.html.j2")
+
+_INDICATORS = ("pci", "uci", "ci")
 
 _MOST_FIGURES = 40
 _MOST_WARNINGS = 10
@@ -71,8 +74,8 @@ def result_html(result: Result) -> str:
     figures = {name: value for name, value in result.figures.items() if name not in result.command_line_only}
     tables = {name: rows for name, rows in in_rows(result).tables.items() if rows and name not in (READ, INPUTS)}
     main_first = sorted(tables, key=lambda name: name != result.main_table)
-    first_rows = {name: tables[name][:_MOST_ROWS] for name in main_first[:_MOST_TABLES]}
-    plain = plain_result(Result(figures=figures, tables=first_rows))
+    first_rows = {name: list(map(_within_band, tables[name][:_MOST_ROWS])) for name in main_first[:_MOST_TABLES]}
+    plain = plain_result(Result(figures=_within_band(figures), tables=first_rows))
     run = Run(method="", title="", version="", result=plain)
     # Only a method's result has the table of inputs, and the full account of what was read.
     what_was_read = sources(replace(run, result=result)) if {READ, INPUTS} <= result.tables.keys() else []
@@ -85,6 +88,15 @@ def result_html(result: Result) -> str:
         table_count=len(tables),
         most={"figures": _MOST_FIGURES, "warnings": _MOST_WARNINGS, "sentences": _MOST_SENTENCES, "rows": _MOST_ROWS},
     )
+
+
+def _within_band(row: Row) -> dict[str, Any]:
+    """Round an indicator that stands beside its band as the reports do, so that 6.996 never reads as 7 and Fair."""
+    rounded = dict(row)
+    for name in _INDICATORS:
+        if "band" in row and isinstance(row.get(name), float):
+            rounded[name] = float(shown(row[name]))
+    return rounded
 
 
 @cache

@@ -174,3 +174,8 @@ def test_importing_the_packages_loads_no_heavy_library():
 def test_the_example_notebook_stores_no_output():
     cells = json.loads((ROOT / "examples/tour.ipynb").read_text(encoding="utf-8"))["cells"]
     assert [cell["outputs"] for cell in cells if cell.get("outputs")] == []
+
+
+def test_a_notebook_never_rounds_an_indicator_into_a_better_band():
+    page = Result(figures={"pci": 6.9996, "band": "fair"}, tables={"units": [{"uci": 6.9996, "band": "fair"}]})
+    assert re.findall(r">\s*(6\.9\d*|7[.0]*)\s*<", page._repr_html_()) == ["6.9", "6.9"]

@@ -103,7 +103,7 @@ def form_page(
         outlines=outlines,
         questions=questions,
         faults=faults,
-        unfolded={*faults, *wanted, *entries.texts, *entries.files, request.query_params.get("show", "")},
+        unfolded={*faults, *wanted, *entries.texts, *entries.files, request.query_params.get("form-show", "")},
         job=job,
     )
 

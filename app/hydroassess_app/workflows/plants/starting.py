@@ -67,13 +67,7 @@ def new_plant(
     Result
         The figures are `plant` and `file`. Each guess about the units is a warning, and must be confirmed in the file.
     """
-    path = None if out is None else Path(out)
-    if plant and plant.lower().endswith(".toml") and path is None:
-        path, plant = Path(plant), None  # the user gave a file's name in place of an id
-    if not plant:
-        words = path.stem if path else frame_id or "plant"
-        plant = "-".join(words.split())
-
+    plant, path = _id_and_file(plant, None if out is None else Path(out), frame_id)
     files = {
         "inventory": inventory,
         "unit_inventory": unit_inventory,
@@ -98,6 +92,15 @@ def new_plant(
     result = new_plant_file(plant, path, figures, units, db, guesses)
     result.warnings.extend(entry.warnings)
     return result
+
+
+def _id_and_file(plant: str | None, path: Path | None, frame_id: str | None) -> tuple[str, Path | None]:
+    if plant and plant.lower().endswith(".toml") and path is None:
+        path, plant = Path(plant), None  # the user gave a file's name in place of an id
+    if not plant:
+        words = path.stem if path else frame_id or "plant"
+        plant = "-".join(words.split())
+    return plant, path
 
 
 def _check_inventory_options(program: str | None, files: Mapping[str, object], unit_count: int | None) -> None:
