@@ -182,8 +182,8 @@ def after_commands(names, cli):
     assert names["result"].figures["pci"] == approx(7.46, abs=0.005) and Path("first-visit.html").exists()
 
 
-def after_methods(names, cli):
-    assert names["energy"] == approx(8.76 * 9.81 * 0.85 * 20 * 22.5) == names["result"].figures["annual_energy_mwh"]
+def after_python(names, cli):
+    assert names["energy"] == approx(8.76 * 9.81 * 0.85 * 20 * 22.5)
     assert Path("duration.html").exists()
 
 
@@ -212,7 +212,7 @@ def after_managers(names, cli):
 
 AFTERWARDS = {
     "docs/commands.md": after_commands,
-    "docs/methods.md": after_methods,
+    "docs/python.md": after_python,
     "docs/performance.md": after_performance,
     "docs/sampling.md": after_sampling,
     "docs/reference/commands.md": after_reference,
