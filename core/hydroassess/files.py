@@ -128,6 +128,11 @@ def unwritable(
     return InputError(Problem("unwritable-file", f"{message} {advice}".strip(), choices=choices))
 
 
+def whole_text_as_file_name(text: str) -> str:
+    """Return a safe name for a file or a folder, from text in which a slash does not mark a path."""
+    return file_name(re.sub(r"[/\\]", "-", text))
+
+
 def file_name(text: str) -> str:
     """Return a name that is safe for a file on any system, from the last part of a path."""
     last_part = re.split(r"[/\\]", text)[-1]

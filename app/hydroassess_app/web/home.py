@@ -15,7 +15,7 @@ from hydroassess_app.web.guard import NOT_ENCRYPTED
 from hydroassess_app.web.kept_uploads import KeptUploads
 from hydroassess_app.web.office.list_view import COLUMNS, ListView
 from hydroassess_app.web.office.pages import FOR_TEMPLATES, ask_for, background_of
-from hydroassess_app.web.site import LONGEST_NAME, Site, ThisSite, assessor, go, remember_assessor
+from hydroassess_app.web.site import LONGEST_NAME, Site, ThisSite, assessor, go, local_address, remember_assessor
 from hydroassess_app.workflows.office.plant_list import being_visited, list_plants, page_of
 from hydroassess_db.connection import backup
 
@@ -73,9 +73,7 @@ def sign(
     if not 0 < len(name) <= LONGEST_NAME:
         problem = Problem("no-name", f"Enter your name, in up to {LONGEST_NAME} characters.")
         return site.page(request, "who", 400, back=back, problems=[problem])
-    # Go back only to a page of this app. An address that starts with // or /\ would lead to another site.
-    is_ours = back.startswith("/") and back[1:2] not in ("/", "\\") and back.isprintable()
-    response = go(back if is_ours else "/")
+    response = go(local_address(back) or "/")
     remember_assessor(response, name)
     return response
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import multiprocessing
-import re
 import shutil
 import tempfile
 import threading
@@ -24,7 +23,7 @@ from hydroassess.assessment.scoring.bands import shown, shown_share
 from hydroassess.assessment.urgency import MEANINGS, NAMES
 from hydroassess.assessment.visits.model import Visit
 from hydroassess.errors import InputError
-from hydroassess.files import file_name
+from hydroassess.files import file_name, whole_text_as_file_name
 from hydroassess.problems import Problem
 from hydroassess.text import count, one_line
 from hydroassess_app.web.guard import Access
@@ -111,7 +110,7 @@ class Site:
 
     def download(self, name: str, write: Callable[[Path], object]) -> FileResponse:
         folder = self.scratch()
-        path = Path(folder.name, file_name(re.sub(r"[/\\]", "-", name)))
+        path = Path(folder.name, whole_text_as_file_name(name))
         try:
             write(path)
         except BaseException:
@@ -166,6 +165,12 @@ def slug_of(visit: Visit) -> str:
 
 def visit_url(visit: Visit) -> str:
     return f"/visits/{slug_of(visit)}"
+
+
+def local_address(address: str) -> str:
+    """Return an address if it is one of this app's, or else "". A start of // or /\\ would lead to another site."""
+    is_ours = address.startswith("/") and address[1:2] not in ("/", "\\") and address.isprintable()
+    return address if is_ours else ""
 
 
 def go(url: str) -> RedirectResponse:

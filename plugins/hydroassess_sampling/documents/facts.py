@@ -128,8 +128,7 @@ def design_columns(roster: Roster) -> DesignColumns:
 
     def header_of(given: str) -> str:
         """The user may have given bins or a text after the header, as in "MW:100,300" or "Mode=Peaking"."""
-        names = (given, given.rpartition(":")[0], given.partition("=")[0])
-        header = next(filter(None, map(columns.find, filter(None, names))), given)
+        header = columns.find_within(given) or given
         return columns.known.get("region", header) if header == columns.known.get("huc") else header
 
     size = roster.size.header if roster.size else header_of(roster.settings.size or "")

@@ -133,14 +133,17 @@ class Columns:
         message = f'{self.name} has no column "{given}". {suggestion(given, self.values)}'
         raise InputError(Problem("no-such-column", message, input=input_name, choices=choices))
 
-    def header_within(self, given: str, input_name: str) -> str:
-        """Return the header in "COL", "log(COL)", "COL:EDGES" or "COL=TEXT". Raise an `InputError` if there is none."""
-        names = [given, logarithm_of(given), given.rpartition(":")[0], given.partition("=")[0]]
-        names = [name for name in names if name]
-        for name in names:
+    def find_within(self, given: str) -> str | None:
+        """Return the header in "COL", "log(COL)", "COL:EDGES" or "COL=TEXT", or None."""
+        for name in _names_within(given):
             if header := self.find(name):
                 return header
-        return self.header(min(names, key=len, default=given), input_name)
+        return None
+
+    def header_within(self, given: str, input_name: str) -> str:
+        """Return what `find_within` does. Raise an `InputError` if there is no such header."""
+        shortest_name = min(_names_within(given), key=len, default=given)
+        return self.find_within(given) or self.header(shortest_name, input_name)
 
     def texts(self, header: str) -> list[str]:
         cells = self.values[header]
@@ -238,6 +241,11 @@ def logarithm_of(given: str) -> str:
     """Return COL if the text is "log(COL)", and otherwise an empty text."""
     found = re.fullmatch(r"log\s*\((.+)\)", given.strip(), re.IGNORECASE)
     return found[1].strip() if found else ""
+
+
+def _names_within(given: str) -> list[str]:
+    names = [given, logarithm_of(given), given.rpartition(":")[0], given.partition("=")[0]]
+    return [name for name in names if name]
 
 
 def _recognised_headers(table: WholeTable) -> dict[str, str]:

@@ -17,6 +17,7 @@ from hydroassess.framework.methods.inputs import Input
 from hydroassess.framework.stored import StoredPlant
 from hydroassess_app.web.methods.catalog import SWITCHED_ON
 from hydroassess_app.web.methods.uploads import Upload
+from hydroassess_app.web.site import local_address
 
 # The form's own fields. Each has a hyphen, so that no input of a method can have its name.
 DRAFT, BACK, UNITS, ANSWER, LOOK = "form-draft", "form-back", "form-units", "form-answer", "form-look"
@@ -160,12 +161,6 @@ def apply_answers(entries: Entries, fields: Fields, description: Description) ->
             entries.files.pop(name, None)
         elif name in typed_names(description):
             _give(entries, name, value, description)
-
-
-def local_address(address: str) -> str:
-    """Return an address if it is one of this app's, or else "". A start of // or /\\ would lead to another site."""
-    is_ours = address.startswith("/") and address[1:2] not in ("/", "\\") and address.isprintable()
-    return address if is_ours else ""
 
 
 def _picks(fields: Fields, prefix: str) -> list[ColumnPick]:

@@ -24,13 +24,12 @@ from hydroassess_app.web.methods.entries import (
     by_name,
     entries_from_address,
     entries_from_form,
-    local_address,
 )
 from hydroassess_app.web.methods.form_view import TEMPLATE, column_choices, form_view
 from hydroassess_app.web.methods.jobs import Job
 from hydroassess_app.web.methods.questions import Questioner
 from hydroassess_app.web.methods.uploads import ReceivedForm, Upload
-from hydroassess_app.web.site import Site, ThisSite, Who, assessor, go
+from hydroassess_app.web.site import Site, ThisSite, Who, assessor, go, local_address
 from hydroassess_app.workflows.methods.examples import templates_of
 from hydroassess_app.workflows.methods.running import Outputs
 from hydroassess_app.workflows.methods.stored_names import StoredNames

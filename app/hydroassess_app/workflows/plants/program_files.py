@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hydroassess.errors import InputError
-from hydroassess.files import file_name, unwritable
+from hydroassess.files import file_name, unwritable, whole_text_as_file_name
 from hydroassess.framework.records import Program
 from hydroassess.framework.registry import Registry
 from hydroassess.framework.result import Result
@@ -53,7 +53,7 @@ def start_program(
         stored = one_record(store, Program, program)
         taken_ids = set(store.plant_keys())
     listed = _plants_to_visit(registry, stored.name, team, db)
-    root = Path(out) if out else Path(_folder_name(stored.name))
+    root = Path(out) if out else Path(whole_text_as_file_name(stored.name))
     ids = _plant_ids(stored.frame[stored.id_column], taken_ids)
 
     warnings: list[str] = [*registry.warnings]
@@ -61,7 +61,7 @@ def start_program(
     for one in listed:
         row = {"plant": one["plant"], "team": one["team"], "outcome": "stored already", "file": None, "to_check": None}
         if not one["stored_as"]:
-            team_folder = root / _folder_name(one["team"]) if one["team"] else root
+            team_folder = root / whole_text_as_file_name(one["team"]) if one["team"] else root
             path = team_folder / file_name(f"{ids[one['plant']]}.toml")
             row |= _write(stored, one["plant"], ids[one["plant"]], path, registry, warnings)
         rows.append(row)
@@ -94,10 +94,6 @@ def _plant_ids(frame_ids: Sequence[Any], taken_ids: set[str]) -> dict[str, str]:
         taken.add(fold_name(plant_id))
         ids[frame_id] = plant_id
     return ids
-
-
-def _folder_name(name: str) -> str:
-    return file_name(re.sub(r"[/\\]", "-", name))
 
 
 def _write(
